@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV   ?= .venv
+BIN    := $(VENV)/bin
+SOURCE := app fmus models orchestrator scenarios support
+
+# The strict editable mode links each file into place, so that mypy sees the package.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
+
+.PHONY: demo test lint install bench clean FORCE
+
+demo: $(VENV)/linked
+	$(BIN)/heliofmu run dish-brayton --weather greensboro
+
+test: lint
+	$(BIN)/pytest -q -n auto --dist loadfile
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p heliofmu
+
+install: $(VENV)/extra-test $(VENV)/linked
+
+bench: install $(VENV)/extra-bench
+	$(BIN)/python benchmarks/run.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/extra-%: pyproject.toml | $(BIN)/python
+	$(INSTALL) -e ".[$*]"
+	@touch $@
+
+$(VENV)/linked: pyproject.toml $(VENV)/files
+	$(INSTALL) -e .
+	@touch $@
+
+# Rewritten only when a source file comes or goes, which is when the links must be made again.
+$(VENV)/files: FORCE | $(BIN)/python
+	@find $(SOURCE) -type f -not -path '*/__pycache__/*' | sort > $@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@

@@ -1,0 +1,1 @@
+"""Plants written out for other FMI tools."""

@@ -1,0 +1,1 @@
+"""Real controllers in the loop."""

@@ -1,0 +1,1 @@
+"""First sizes of each plant's parts."""

@@ -1,0 +1,1 @@
+"""Design studies: many runs of one plant."""

@@ -1,0 +1,1 @@
+"""From a subsystem class to an FMU."""

@@ -1,0 +1,1 @@
+"""The physics: subsystems, and the properties and correlations that they share."""

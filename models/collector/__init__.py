@@ -1,0 +1,1 @@
+"""Mirrors that concentrate sunlight."""

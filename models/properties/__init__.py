@@ -1,0 +1,1 @@
+"""Properties of fluids and solids, in SI units."""

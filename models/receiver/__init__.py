@@ -1,0 +1,1 @@
+"""Absorbers that turn sunlight into heat."""

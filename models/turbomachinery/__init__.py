@@ -1,0 +1,1 @@
+"""Compressors, turbines and power blocks."""

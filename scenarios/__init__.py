@@ -1,0 +1,1 @@
+"""Plants described in TOML, and their weather."""

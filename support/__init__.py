@@ -1,0 +1,1 @@
+"""What every layer stands on: errors, the cache and machine code."""

@@ -1,0 +1,80 @@
+"""The per-user cache. Entries are named by a hash of all that went into them, so none goes stale."""
+
+import atexit
+import contextlib
+import functools
+import hashlib
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+_SEAL_BYTES = hashlib.sha256().digest_size
+
+
+def digest(*parts: bytes | str) -> str:
+    """A short name for this sequence of contents."""
+    whole = hashlib.sha256()
+    for part in parts:
+        whole.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
+    return whole.hexdigest()[:32]
+
+
+def folder() -> Path:
+    """`$HELIOFMU_CACHE`, or the user's cache folder."""
+    return Path(os.environ.get("HELIOFMU_CACHE") or platformdirs.user_cache_dir("heliofmu", appauthor=False))
+
+
+@functools.cache
+def scratch() -> Path:
+    """A private folder that lasts as long as this process."""
+    path, owner = Path(tempfile.mkdtemp(prefix="heliofmu-")), os.getpid()
+    atexit.register(lambda: shutil.rmtree(path, ignore_errors=True) if os.getpid() == owner else None)
+    return path
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the whole new one, even if this process is killed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def read(kind: str, key: str) -> bytes | None:
+    """An entry's content, or None if it is absent or damaged."""
+    for root in (folder, scratch):
+        try:
+            sealed = (root() / kind / key).read_bytes()
+        except OSError:
+            continue
+        seal, content = sealed[:_SEAL_BYTES], sealed[_SEAL_BYTES:]
+        if hashlib.sha256(content).digest() == seal:
+            return content
+    return None
+
+
+def write(kind: str, key: str, content: bytes) -> None:
+    """Keep an entry. Where the cache is read-only or full, it lasts for this process only."""
+    sealed = hashlib.sha256(content).digest() + content
+    for root in (folder, scratch):
+        with contextlib.suppress(OSError):
+            write_atomically(root() / kind / key, sealed)
+            return
+
+
+def remember(kind: str, key: str, make: Callable[[], bytes]) -> bytes:
+    """An entry's content, made first if need be."""
+    content = read(kind, key)
+    if content is None:
+        content = make()
+        write(kind, key, content)
+    return content
