@@ -78,3 +78,15 @@ def remember(kind: str, key: str, make: Callable[[], bytes]) -> bytes:
         content = make()
         write(kind, key, content)
     return content
+
+
+def remember_file(kind: str, name: str, make: Callable[[], bytes]) -> Path:
+    """As `remember`, for content that other code must open as a plain file."""
+    content = remember(kind, f"{name}.sealed", make)
+    for root in (folder, scratch):
+        path = root() / kind / name
+        with contextlib.suppress(OSError):
+            if not path.is_file() or path.read_bytes() != content:
+                write_atomically(path, content)
+            return path
+    raise OSError(f"no room for {name} in {folder()} or {scratch()}")

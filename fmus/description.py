@@ -1,0 +1,138 @@
+"""modelDescription.xml, written from a subsystem's declarations."""
+
+import inspect
+import math
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from heliofmu.fmus.interface import Scalar, Value, scalars
+from heliofmu.models.subsystem import Subsystem
+from heliofmu.models.variables import Role
+from heliofmu.support.cache import digest
+from heliofmu.support.units import base_units
+from heliofmu.support.version import VERSION
+
+_CAUSALITY = {Role.PARAMETER: "parameter", Role.INLET: "input", Role.OUTLET: "output"}
+_TYPE = {float: "Real", int: "Integer", bool: "Boolean"}
+_LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal", "logAll")
+
+
+def summary_line(model: type[Subsystem]) -> str:
+    """The first paragraph of the class's docstring."""
+    return " ".join((inspect.getdoc(model) or model.__name__).split("\n\n")[0].split())
+
+
+def describe_model(model: type[Subsystem], starts: Mapping[str, Value], tool: str | None = None) -> Element:
+    """The description of a subsystem's FMU. `tool` names what it needs at run time, if anything."""
+    return describe(model.__name__, summary_line(model), list(scalars(model).values()), starts, tool)
+
+
+def describe(
+    name: str, summary: str, members: Sequence[Scalar], starts: Mapping[str, Value], tool: str | None = None
+) -> Element:
+    """The description of an FMU with these scalars. Its GUID is a hash of the rest."""
+    identifier = "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
+    root = Element(
+        "fmiModelDescription",
+        fmiVersion="2.0",
+        modelName=name,
+        description=summary,
+        version=VERSION,
+        generationTool=f"heliofmu {VERSION}" + (f" with {tool}" if tool else ""),
+        variableNamingConvention="structured",
+        numberOfEventIndicators="0",
+    )
+    SubElement(
+        root,
+        "CoSimulation",
+        modelIdentifier=identifier,
+        needsExecutionTool=_text(tool is not None),
+        canHandleVariableCommunicationStepSize="true",
+        canNotUseMemoryManagementFunctions="true",
+        canGetAndSetFMUstate="true",
+        canSerializeFMUstate="true",
+    )
+    _add_units(root, {scalar.variable.unit for scalar in members if scalar.variable.kind is float} - {""})
+    categories = SubElement(root, "LogCategories")
+    for category in _LOG_CATEGORIES:
+        SubElement(categories, "Category", name=category)
+    SubElement(root, "DefaultExperiment", startTime="0", stopTime="3600", stepSize="60")
+    variables = SubElement(root, "ModelVariables")
+    for scalar in members:
+        variables.append(_scalar_variable(scalar, starts.get(scalar.name, scalar.default)))
+    root.append(_structure(members))
+    root.set("guid", f"{{{uuid.UUID(digest(tostring(root)))}}}")
+    return root
+
+
+def to_bytes(root: Element) -> bytes:
+    indent(root)
+    return bytes(tostring(root, encoding="UTF-8", xml_declaration=True))
+
+
+def _text(value: Value) -> str:
+    return str(value).lower() if isinstance(value, bool) else repr(value)
+
+
+def _add_units(root: Element, units: Iterable[str]) -> None:
+    if names := sorted(units):
+        definitions = SubElement(root, "UnitDefinitions")
+        for name in names:
+            exponents = {base: str(power) for base, power in base_units(name).items() if power}
+            SubElement(SubElement(definitions, "Unit", name=name), "BaseUnit", exponents)
+
+
+def _scalar_variable(scalar: Scalar, start: Value) -> Element:
+    variable = scalar.variable
+    description = variable.description
+    if variable.choices:
+        description += f" ({', '.join(f'{number} {name}' for name, number in variable.choices.items())})"
+    if variable.role is Role.PARAMETER:
+        variability = "tunable" if scalar.tunable else "fixed"
+    else:
+        variability = "continuous" if variable.kind is float else "discrete"
+    element = Element(
+        "ScalarVariable",
+        name=scalar.name,
+        valueReference=str(scalar.slot),
+        description=description + (" (calibrated)" if variable.calibrated else ""),
+        causality=_CAUSALITY[variable.role],
+        variability=variability,
+    )
+    typed = SubElement(element, _TYPE[variable.kind])
+    if variable.role is not Role.OUTLET:
+        typed.set("start", _text(variable.kind(start)))
+    if variable.kind is float:
+        typed.set("nominal", _text(float(variable.nominal)))
+        if variable.unit:
+            typed.set("unit", variable.unit)
+    if variable.kind is not bool:
+        for key, bound in (("min", variable.minimum), ("max", variable.maximum)):
+            if math.isfinite(bound):
+                typed.set(key, _text(variable.kind(bound)))
+    # What FMI has no attribute for. With these, an exported FMU is as good in a scenario as its class.
+    notes = {flag: "true" for flag in ("sampled", "optional") if getattr(variable, flag)}
+    if variable.ledger:
+        notes["ledger"] = variable.ledger.value
+    if variable.choices:
+        notes["choices"] = " ".join(f"{name}={number}" for name, number in variable.choices.items())
+    if notes:
+        SubElement(SubElement(SubElement(element, "Annotations"), "Tool", name="heliofmu"), "Variable", notes)
+    return element
+
+
+def _structure(members: Sequence[Scalar]) -> Element:
+    numbered = [(str(index), scalar) for index, scalar in enumerate(members, start=1)]
+    outlets = [index for index, scalar in numbered if scalar.variable.role is Role.OUTLET]
+    knowns = [
+        index for index, scalar in numbered if scalar.shapes_start and scalar.variable.role is not Role.OUTLET
+    ]
+    structure = Element("ModelStructure")
+    if outlets:
+        # Outputs change only in a step, never when an input is set: feedback is no algebraic loop.
+        for tag, dependencies in (("Outputs", ""), ("InitialUnknowns", " ".join(knowns))):
+            unknowns = SubElement(structure, tag)
+            for index in outlets:
+                SubElement(unknowns, "Unknown", index=index, dependencies=dependencies)
+    return structure

@@ -1,0 +1,17 @@
+"""A subsystem's `initialize` and `step` as machine code."""
+
+import functools
+import inspect
+from pathlib import Path
+
+from heliofmu.fmus.catalogue import reference
+from heliofmu.models import Subsystem
+from heliofmu.support.machine_code import Recipe
+from heliofmu.support.sources import fingerprint
+
+
+@functools.cache
+def kernel_recipe(model: type[Subsystem]) -> Recipe:
+    """Its entries are `model_initialize(record, t, 0)` and `model_step(record, t, dt)`."""
+    source = fingerprint(Path(inspect.getfile(model)), Path(__file__).with_name("lowering.py"))
+    return Recipe(model.__name__, "heliofmu.fmus.lowering:entries", (reference(model),), source)

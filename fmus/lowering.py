@@ -1,0 +1,69 @@
+"""Teaches numba to run a subsystem's methods with its record as `self`. Only the compiler imports this."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+from numba import from_dtype
+from numba.core import types
+from numba.core.errors import TypingError
+from numba.extending import models, overload_attribute, overload_method, register_model
+
+from heliofmu.fmus.catalogue import find_model
+from heliofmu.models import Subsystem
+from heliofmu.support.compiler import OPTIONS, pointer_cast, register
+from heliofmu.support.reach import reach
+
+
+def entries(reference: str) -> dict[str, Callable[[int, float, float], None]]:
+    model = find_model(reference)
+    as_self = pointer_cast(_self_type(model))
+
+    def model_initialize(address: int, t: float, unused: float) -> None:
+        as_self(address).initialize(t)
+
+    def model_step(address: int, t: float, dt: float) -> None:
+        as_self(address).step(t, dt)
+
+    return {"model_initialize": model_initialize, "model_step": model_step}
+
+
+def _self_type(model: type[Subsystem]) -> Any:
+    """A record type of the model's own, which has its methods, properties and constants."""
+
+    class Self(types.Record):  # type: ignore[misc]
+        def typeof(self, key: str) -> Any:
+            if key not in self.fields and not hasattr(model, key):
+                raise TypingError(f'"{key}" is not declared')
+            return super().typeof(key) if key in self.fields else None
+
+    register_model(Self)(models.RecordModel)
+    for name in dir(model):
+        member = inspect.getattr_static(model, name)
+        if name.startswith("__"):
+            continue
+        if isinstance(member, FunctionType):
+            register(reach(member, model))
+            overload_method(Self, name, jit_options=OPTIONS, strict=False)(_implemented_by(member))
+        elif isinstance(member, property):
+            overload_attribute(Self, name, jit_options=OPTIONS, strict=False)(_implemented_by(member.fget))
+        elif isinstance(member, int | float | tuple):
+            overload_attribute(Self, name, jit_options=OPTIONS, strict=False)(
+                _implemented_by(_constant(member))
+            )
+
+    record = from_dtype(model.dtype)
+    fields = [(name, {"type": field.type, "offset": field.offset}) for name, field in record.fields.items()]
+    self_type = Self(fields, record.size, aligned=False)
+    self_type.name = f"{model.__module__}.{model.__name__}"
+    return self_type
+
+
+def _implemented_by(function: Any) -> Any:
+    return functools.wraps(function)(lambda *arguments, **keywords: function)
+
+
+def _constant(value: Any) -> Any:
+    return lambda self: value

@@ -1,0 +1,86 @@
+"""The files of an FMU for the Python runtime: pythonfmu's binary, and an entry to our slave."""
+
+import ctypes
+import functools
+import inspect
+import json
+import platform
+import sys
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+
+import pythonfmu
+
+from heliofmu.fmus.catalogue import is_bundled, reference
+from heliofmu.fmus.description import describe_model, to_bytes
+from heliofmu.fmus.interface import Value, layout_tag
+from heliofmu.fmus.slave import MANIFEST, USER_FOLDER
+from heliofmu.models import Subsystem
+from heliofmu.support.cache import digest
+from heliofmu.support.sources import closure, fingerprint
+from heliofmu.support.version import VERSION
+
+_FOLDER = Path(pythonfmu.__file__).parent / "resources" / "binaries"
+BINARIES = {
+    "linux64": _FOLDER / "linux64" / "libpythonfmu-export.so",
+    "win64": _FOLDER / "win64" / "pythonfmu-export.dll",
+}
+
+# pythonfmu runs this again at each instantiation, so it holds nothing else, and drops a reference
+# to its globals each time, which the script makes good.
+_ENTRY = """\
+import ctypes
+
+from heliofmu.fmus.slave import Slave
+
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
+
+
+class Entry(Slave):
+    pass
+"""
+
+
+@functools.cache
+def why_unavailable() -> str | None:
+    """Why pythonfmu's binary cannot load on this machine, or None if it can."""
+    binary = BINARIES.get({"linux": "linux64", "win32": "win64"}.get(sys.platform, ""))
+    if binary is None or platform.machine().lower() not in ("x86_64", "amd64"):
+        return f"pythonfmu has no binary for {platform.system()} on {platform.machine()}"
+    try:
+        ctypes.CDLL(str(binary))
+    except OSError as error:
+        return f"pythonfmu's binary does not load here ({error})"
+    return None
+
+
+def python_files(model: type[Subsystem], starts: Mapping[str, Value]) -> dict[str, bytes]:
+    """The archive's contents by name."""
+    description = describe_model(model, starts, tool=f"PythonFMU {metadata.version('pythonfmu')}")
+    identifier = description[0].attrib["modelIdentifier"]
+    source = Path(inspect.getfile(model))
+    entry = f"heliofmu_entry_{digest(description.attrib['guid'])[:12]}"
+    manifest = {
+        "format": 1,
+        "version": VERSION,
+        "model": reference(model),
+        "file": source.name,
+        "source": fingerprint(source),
+        "layout": layout_tag(model),
+        "starts": dict(starts),
+    }
+    files = {
+        "modelDescription.xml": to_bytes(description),
+        "resources/slavemodule.txt": entry.encode(),
+        f"resources/{entry}.py": _ENTRY.encode(),
+        f"resources/{MANIFEST}": json.dumps(manifest, indent=1).encode(),
+    }
+    for folder, binary in BINARIES.items():
+        files[f"binaries/{folder}/{identifier}{binary.suffix}"] = binary.read_bytes()
+    if not is_bundled(model):
+        ours = Path(inspect.getfile(Subsystem)).parent.parent
+        for path, content in closure(source).items():
+            if path.is_relative_to(source.parent) and not path.is_relative_to(ours):
+                files[f"resources/{USER_FOLDER}/{path.relative_to(source.parent).as_posix()}"] = content
+    return files

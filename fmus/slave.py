@@ -1,0 +1,223 @@
+"""The pythonfmu slave that runs any subsystem.
+
+pythonfmu's binary frees objects twice after an exception, so none may leave a method once the
+instance exists. A failure is logged as an error, and the next step is refused.
+"""
+
+import contextlib
+import ctypes
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pythonfmu import Fmi2Slave
+from pythonfmu.enums import Fmi2Status
+
+from heliofmu.fmus.catalogue import find_model
+from heliofmu.fmus.engines import address_of, methods
+from heliofmu.fmus.interface import first_slot, layout_tag, saved_bytes, scalars, start_record
+from heliofmu.models.subsystem import SLOT_BYTES, Subsystem
+from heliofmu.models.variables import Role
+from heliofmu.support.sources import fingerprint
+from heliofmu.support.version import VERSION
+
+MANIFEST = "heliofmu.json"
+USER_FOLDER = "user"
+
+State = tuple[bytes, bool, bytes]
+"""The layout's tag, whether initialisation is over, and the record."""
+
+
+class Slave(Fmi2Slave):  # type: ignore[misc]
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        resources = Path(self.resources)
+        _undo_pythonfmu_side_effects(resources)
+        try:
+            manifest = json.loads((resources / MANIFEST).read_bytes())
+            model = _installed_model(manifest, resources)
+            self._fresh = start_record(model, manifest["starts"])
+            self._memory = bytearray(self._fresh)
+            self._initialize, self._step = methods(model, self._memory)
+        except Exception as error:
+            # Raising is safe here alone, and makes fmi2Instantiate return null.
+            raise RuntimeError(_as_format(str(error))) from None
+        self._model = model
+        self._tag = layout_tag(model).encode()
+        self._address = address_of(self._memory)
+        self._saved = memoryview(self._memory)[: saved_bytes(model)]
+        self._reals = memoryview(self._memory).cast("d")
+        self._integers = memoryview(self._memory).cast("q")
+        self._scalars = {scalar.slot: scalar for scalar in scalars(model).values()}
+        self._inlets = {
+            kind: {
+                slot
+                for slot, scalar in self._scalars.items()
+                if scalar.variable.role is Role.INLET and scalar.variable.kind is kind
+            }
+            for kind in (float, int, bool)
+        }
+        self._real_inlets = self._inlets[float]
+        self._start_time = 0.0
+        self._started = False
+        self._failed = False
+
+    def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
+        self._start_time = start_time
+
+    def exit_initialization_mode(self) -> None:
+        if failure := self._start_afresh():
+            self._fail(failure.decode())
+        self._started = True
+
+    def do_step(self, current_time: float, step_size: float) -> bool:
+        if self._failed or not self._started or not 0.0 < step_size < math.inf:
+            return self._refuse_step(step_size)
+        failure = self._step(self._address, current_time, step_size)
+        return failure is None or self._fail(failure.decode())
+
+    def get_real(self, slots: list[int]) -> list[float]:
+        if not self._started:
+            self._start_afresh()
+        reals = self._reals
+        try:
+            return [reals[slot] for slot in slots]
+        except IndexError:
+            self._fail(f"unknown value reference among {slots}")
+            return [math.nan] * len(slots)
+
+    def get_integer(self, slots: list[int]) -> list[int]:
+        if not self._started:
+            self._start_afresh()
+        integers = self._integers
+        try:
+            return [integers[slot] for slot in slots]
+        except IndexError:
+            self._fail(f"unknown value reference among {slots}")
+            return [0] * len(slots)
+
+    get_boolean = get_integer
+
+    def get_string(self, slots: list[int]) -> list[str]:
+        if slots:
+            self._fail("this FMU has no String variables")
+        return [""] * len(slots)
+
+    def set_real(self, slots: list[int], values: list[float]) -> None:
+        if self._real_inlets.issuperset(slots):
+            reals = self._reals
+            for slot, value in zip(slots, values):  # noqa: B905 (the keyword costs more than the loop)
+                reals[slot] = value
+        else:
+            self._set(float, self._reals, slots, values)
+
+    def set_integer(self, slots: list[int], values: list[int]) -> None:
+        self._set(int, self._integers, slots, values)
+
+    def set_boolean(self, slots: list[int], values: list[bool]) -> None:
+        self._set(bool, self._integers, slots, values)
+
+    def set_string(self, slots: list[int], values: list[str]) -> None:
+        self.get_string(slots)
+
+    def _get_fmu_state(self) -> State:
+        return self._tag, self._started, self._saved.tobytes()
+
+    def _set_fmu_state(self, state: State) -> None:
+        tag, started, record = state
+        if tag != self._tag or len(record) != len(self._saved):
+            self._fail("the state is damaged, or belongs to another FMU")
+        else:
+            self._saved[:], self._started, self._failed = record, started, False
+
+    @staticmethod
+    def _fmu_state_to_bytes(state: State) -> bytes:
+        tag, started, record = state
+        return tag + b":" + bytes([started]) + record
+
+    @staticmethod
+    def _fmu_state_from_bytes(data: bytes) -> State:
+        tag, _, rest = data.partition(b":")
+        return tag, rest[:1] == b"\1", rest[1:]
+
+    def _set(self, kind: type, memory: Any, slots: Sequence[int], values: Sequence[float]) -> None:
+        for slot, value in zip(slots, values, strict=True):
+            if slot not in self._inlets[kind] and (refusal := self._refuse_value(kind, slot, value)):
+                self._fail(refusal)
+            else:
+                memory[slot] = value
+
+    def _refuse_value(self, kind: type, slot: int, value: float) -> str | None:
+        scalar = self._scalars.get(slot)
+        if scalar is None or scalar.variable.kind is not kind:
+            return f"no variable of this type has the value reference {slot}"
+        if scalar.variable.role is Role.OUTLET:
+            return f'"{scalar.name}" is an output, and cannot be set'
+        if self._started and not scalar.tunable:
+            return f'"{scalar.name}" is fixed once the simulation has started'
+        if not scalar.variable.admits(value):
+            return f"{scalar.refusal()}, not {value:g}"
+        return None
+
+    def _start_afresh(self) -> bytes | None:
+        """Initialise from the present parameters and inputs. A master may ask for this many times."""
+        for name, variable in self._model.variables.items():
+            if variable.role in (Role.OUTLET, Role.STATE):
+                first = first_slot(self._model, name) * SLOT_BYTES
+                part = slice(first, first + math.prod(variable.shape) * SLOT_BYTES)
+                self._memory[part] = self._fresh[part]
+        return self._initialize(self._address, self._start_time, 0.0)
+
+    def _refuse_step(self, step_size: float) -> bool:
+        if self._failed:
+            return False
+        if not self._started:
+            return self._fail("fmi2DoStep was called before initialisation ended")
+        return step_size == 0.0 or self._fail(f"the step size must be positive and finite, not {step_size:g}")
+
+    def _fail(self, message: str) -> bool:
+        self._failed = True
+        self.log(_as_format(message), Fmi2Status.error)
+        return False
+
+
+def _as_format(message: str) -> str:
+    """pythonfmu hands messages to the host's logger as printf formats."""
+    return message.replace("%", "%%")
+
+
+def _installed_model(manifest: dict[str, Any], resources: Path) -> type[Subsystem]:
+    origin, _, name = manifest["model"].rpartition(":")
+    if origin.endswith(".py"):
+        # The original can find the data files that lie beside it; the copy serves when it is gone.
+        original = Path(origin)
+        if not original.is_file() or fingerprint(original) != manifest["source"]:
+            origin = str(resources / USER_FOLDER / manifest["file"])
+    model = find_model(f"{origin}:{name}")
+    if layout_tag(model) != manifest["layout"]:
+        raise RuntimeError(
+            f"this FMU was exported by heliofmu {manifest['version']}, and {name} has other variables in the "
+            f"installed heliofmu {VERSION}. Export it again."
+        )
+    return model
+
+
+def _undo_pythonfmu_side_effects(resources: Path) -> None:
+    # Each instantiation puts the resources folder on the path, for good.
+    sys.path[:] = [entry for entry in sys.path if not isinstance(entry, str) or Path(entry) != resources]
+    sys.path_importer_cache.pop(str(resources), None)
+    # Its binary frees its interpreter handle twice at exit, unless that is dropped beforehand.
+    # Under a Python host, which has a command line, the handle owns nothing.
+    if sys.platform == "linux" and sys.orig_argv:
+        for binary in resources.parent.glob("binaries/linux64/*.so"):
+            with contextlib.suppress(OSError, AttributeError):
+                library = ctypes.CDLL(str(binary), mode=os.RTLD_NOLOAD)
+                process = ctypes.CDLL(None)
+                try:
+                    library.finalizePythonInterpreter()
+                finally:
+                    process.dlclose(ctypes.c_void_p(library._handle))

@@ -1,0 +1,46 @@
+"""The parabolic dish."""
+
+import math
+
+from heliofmu.models import energy_in, energy_loss, inlet, outlet, parameter
+from heliofmu.models.collector.sun import Collector
+from heliofmu.models.numerics import clip
+
+
+class Dish(Collector):
+    """Two-axis parabolic dish with a central shade (Cicinelli, eqs 2.15-2.17, 3.7).
+
+    Q = DNI (pi / 4) (D^2 - D_shade^2) focus reflectivity intercept
+    """
+
+    diameter: float = parameter(4.8, "m", "Of the aperture", above=0, source="Cicinelli, Table 3.1")
+    reflectivity: float = parameter(0.85, "1", "Of the mirror", within=(0, 1), source="Cicinelli, Table 3.1")
+    intercept: float = parameter(
+        0.95,
+        "1",
+        "Share of reflected light that enters the cavity",
+        within=(0, 1),
+        source="Cicinelli, Table 3.1",
+    )
+    shade_diameter: float = parameter(1.61, "m", "Of the open shade", at_least=0, source="Cicinelli, eq. 3.9")
+
+    shade: bool = inlet(False, "1", "Whether the shade is open over the middle of the dish", optional=True)
+
+    Q_flow: float = outlet("W", "Sunlight entering the receiver")
+    focus_actual: float = outlet("1", "The focus that it has taken up")
+    E_solar: float = energy_in("Sunlight on the aperture")
+    E_shaded: float = energy_loss("Sunlight on the shade")
+    E_defocused: float = energy_loss("Sunlight not collected, on purpose or with the plant off")
+    E_optical: float = energy_loss("Absorbed by the mirror, or missing the cavity")
+
+    def step(self, t: float, dt: float) -> None:
+        sunlight = max(self.dni, 0.0) * math.pi * self.diameter**2 / 4
+        shaded = sunlight * min(self.shade_diameter / self.diameter, 1.0) ** 2 if self.shade else 0.0
+        self.focus_actual = clip(self.focus, 0.0, 1.0)
+        focused = (sunlight - shaded) * self.focus_actual
+        self.Q_flow = focused * self.reflectivity * self.intercept
+
+        self.E_solar += sunlight * dt
+        self.E_shaded += shaded * dt
+        self.E_defocused += (sunlight - shaded) * (1 - self.focus_actual) * dt
+        self.E_optical += focused * (1 - self.reflectivity * self.intercept) * dt

@@ -1,0 +1,110 @@
+"""The open cavity at the focus of a dish."""
+
+import math
+
+from heliofmu.models import Subsystem, energy_loss, energy_stored, inlet, outlet, parameter
+from heliofmu.models.constants import GRAVITY, STEFAN_BOLTZMANN
+from heliofmu.models.numerics import ramp, root
+from heliofmu.models.properties import air
+
+_SOURCE = "Cicinelli, Table 3.1"
+
+# Below this flow, kg/s, the tube's temperature evens out along its length.
+_TRICKLE = 0.005
+
+
+class Cavity(Subsystem):
+    """Open square cavity lined with a coiled air tube (Cicinelli, eqs 2.3-2.14).
+
+        C dT_out/dt = Q - Q_conduction - Q_radiation - Q_convection - m (h_out - h_in)
+
+    The losses are taken at the mean of the inlet and outlet temperatures. The step is implicit.
+    """
+
+    aperture: float = parameter(0.25, "m", "Side of the square opening", above=0, source=_SOURCE)
+    depth: float = parameter(0.5, "m", "Of the cavity", above=0, source=_SOURCE)
+    emissivity: float = parameter(0.7, "1", "Of the steel tube", within=(0, 1), source=_SOURCE)
+    R_wall: float = parameter(1.86, "m2.K/W", "Of the insulation", above=0, source="Cicinelli, eq. 2.7")
+    tilt: float = parameter(
+        math.radians(45),
+        "rad",
+        "Of the cavity's axis below the horizontal; fitted to the design point, where the text says 34 degrees",
+        within=(0, math.pi / 2),
+        calibrated=True,
+    )
+    h_convection: float = parameter(
+        0.0, "W/(m2.K)", "A fixed film coefficient; 0 uses the correlation", at_least=0
+    )
+    heat_capacity: float = parameter(22e3, "J/K", "Of the tube", at_least=0, source="assumed: 40 kg of steel")
+    T_start: float = parameter(293.15, "K", "Of the tube", above=0)
+
+    Q_flow: float = inlet(0.0, "W", "Sunlight entering", at_least=0)
+    m_flow: float = inlet(0.0, "kg/s", "Air flow", at_least=0, nominal=0.1)
+    T_in: float = inlet(293.15, "K", "Air arriving", above=0)
+    T_amb: float = inlet(293.15, "K", "Ambient air", above=0)
+    p_amb: float = inlet(101325.0, "Pa", "Ambient air", above=0)
+    bypass: bool = inlet(False, "1", "Whether the air is led past the cavity", optional=True)
+
+    T_out: float = outlet("K", "Air leaving; with no flow, the inlet temperature", 293.15)
+    T_tube: float = outlet("K", "The tube at its hot end")
+    T_mean: float = outlet("K", "The tube on average")
+    Q_air: float = outlet("W", "Heat gained by the air")
+    E_stored: float = energy_stored("In the tube")
+    E_conduction: float = energy_loss("Through the insulation")
+    E_radiation: float = energy_loss("Radiated out of the opening")
+    E_convection: float = energy_loss("Carried out of the opening by ambient air")
+
+    def initialize(self, t: float) -> None:
+        self.T_tube = self.T_mean = self.T_start
+        self.E_stored = self.heat_capacity * self.T_tube
+
+    def step(self, t: float, dt: float) -> None:
+        m_flow = 0.0 if self.bypass else max(self.m_flow, 0.0)
+        self.T_tube = self.solve_tube(m_flow, dt)
+        self.T_mean = self.mean_temperature(self.T_tube, m_flow)
+        self.T_out = self.T_tube if m_flow > 0 else self.T_in
+        self.Q_air = m_flow * (air.enthalpy(self.T_tube) - air.enthalpy(self.T_in))
+
+        conduction, radiation, convection = self.losses(self.T_mean)
+        self.E_stored = self.heat_capacity * self.T_tube
+        self.E_conduction += conduction * dt
+        self.E_radiation += radiation * dt
+        self.E_convection += convection * dt
+
+    def solve_tube(self, m_flow: float, dt: float) -> float:
+        # The balance falls at least as fast as its linear terms, which brackets the root closely.
+        least_slope = self.heat_capacity / dt + 1000.0 * m_flow + 0.5 * self.wall_conductance
+        far = self.T_tube + self.imbalance(self.T_tube, m_flow, dt) / least_slope
+        return root(self.imbalance, self.T_tube, min(max(far, 1.0), 1e4), 1e-9, m_flow, dt)
+
+    def imbalance(self, T_tube: float, m_flow: float, dt: float) -> float:
+        conduction, radiation, convection = self.losses(self.mean_temperature(T_tube, m_flow))
+        to_air = m_flow * (air.enthalpy(T_tube) - air.enthalpy(self.T_in))
+        to_tube = self.heat_capacity * (T_tube - self.T_tube) / dt
+        return self.Q_flow - conduction - radiation - convection - to_air - to_tube
+
+    def mean_temperature(self, T_tube: float, m_flow: float) -> float:
+        return T_tube + 0.5 * ramp(m_flow, 0.0, _TRICKLE) * (self.T_in - T_tube)
+
+    @property
+    def wall_conductance(self) -> float:
+        return (4 * self.aperture * self.depth + self.aperture**2) / self.R_wall
+
+    def losses(self, T: float) -> tuple[float, float, float]:
+        """Conduction, radiation and convection, W."""
+        opening = self.aperture**2
+        conduction = self.wall_conductance * (T - self.T_amb)
+        radiation = self.emissivity * STEFAN_BOLTZMANN * opening * (T**4 - self.T_amb**4)
+        convection = 9 * self.film_coefficient(T) * opening * (T - self.T_amb)
+        return conduction, radiation, convection
+
+    def film_coefficient(self, T: float) -> float:
+        """Natural convection out of a tilted cavity, W/(m2 K)."""
+        if self.h_convection > 0:
+            return self.h_convection
+        length = self.aperture * math.sqrt(2 / math.pi)
+        T_film = (11 * T + 3 * self.T_amb) / 16
+        kinematic_viscosity = air.viscosity(T_film) / air.density(T_film, self.p_amb)
+        grashof = GRAVITY * abs(T - self.T_amb) * length**3 / (T_film * kinematic_viscosity**2)
+        nusselt = 0.52 * abs(math.cos(self.tilt)) ** 3.2 * math.sqrt(math.sqrt(grashof * air.prandtl(T_film)))
+        return float(2 * air.conductivity(T_film) / length * nusselt)

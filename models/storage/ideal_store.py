@@ -1,0 +1,34 @@
+"""A store without losses or a temperature of its own."""
+
+from heliofmu.models import energy_stored, parameter
+from heliofmu.models.numerics import clip
+from heliofmu.models.properties import air
+from heliofmu.models.storage.air_store import AirStore, StoreMode
+
+
+class IdealStore(AirStore):
+    """Takes or gives whatever heat brings the air to `T_set` (Cicinelli, eq. 3.14)."""
+
+    capacity: float = parameter(3.6e12, "J", "The most heat that it holds", at_least=0)
+    E_start: float = parameter(0.0, "J", "Heat held at the start", at_least=0)
+
+    E_stored: float = energy_stored("Heat held")
+
+    def initialize(self, t: float) -> None:
+        if self.E_start > self.capacity:
+            raise ValueError("E_start is more than the capacity")
+        self.E_stored = self.E_start
+
+    def step(self, t: float, dt: float) -> None:
+        surplus = 0.0
+        if self.valves_open:
+            surplus = self.m_flow * (air.enthalpy(self.T_in) - air.enthalpy(self.T_set)) * dt
+        most_given = 0.0 if self.mode == StoreMode.CHARGE else self.E_stored
+        most_taken = 0.0 if self.mode == StoreMode.DISCHARGE else self.capacity - self.E_stored
+        heat_taken = clip(surplus, -most_given, most_taken)
+        self.E_stored += heat_taken
+        self.deliver(heat_taken, dt)
+        self.share = 0.0 if heat_taken == 0 else 1.0
+        # It gives heat at the set point while it has any, and has room until it is full.
+        self.T_top = self.T_mean = self.T_set if self.E_stored > 0 else self.T_amb
+        self.T_bottom = self.T_amb if self.E_stored < self.capacity else self.T_set

@@ -1,0 +1,170 @@
+"""The compiling process: takes recipes from a folder and leaves machine code there.
+
+It stands alone because it changes numba's settings and the way numba stores exceptions.
+"""
+
+import importlib
+import json
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from numba.core import serialize, types
+from numba.extending import intrinsic, register_jitable
+
+from heliofmu.support.cache import write_atomically
+from heliofmu.support.reach import reach
+
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+_C_LIBRARY = re.compile(
+    r"llvm\..*|mem(cpy|set|move)|a?(sin|cos|tan)h?|atan2|exp(2|10|m1)?|log(2|10|1p)?|pow|sqrt|cbrt|hypot"
+    r"|erfc?|fabs|floor|ceil|trunc|round|rint|fmod|copysign|ldexp"
+)
+
+# numba's convention is `status f(result*, exception**, arguments...)`. Status 1 is a raised exception,
+# whose first field points to its pickle: `_keep_messages_as_text` puts the message there instead.
+_C_ENTRY = """
+declare i32 @"{mangled}"(ptr, ptr, i64, double, double)
+define ptr @"{name}"(ptr %memory, double %a, double %b) {{
+  %result = alloca ptr
+  %exception = alloca ptr
+  %address = ptrtoint ptr %memory to i64
+  %status = call i32 @"{mangled}"(ptr %result, ptr %exception, i64 %address, double %a, double %b)
+  %raised = icmp sgt i32 %status, 0
+  br i1 %raised, label %failed, label %done
+failed:
+  %details = load ptr, ptr %exception
+  %message = load ptr, ptr %details
+  ret ptr %message
+done:
+  ret ptr null
+}}
+"""
+
+_NUMBA_NOISE = re.compile(
+    r"Failed |During:|There are \d|Of which|Overload in|With argument|Rejected|Resolution failure|TypingError"
+)
+
+_registered: set[FunctionType] = set()
+
+
+class Refusal(Exception):
+    """The code compiles, but not into something that stands alone."""
+
+
+def register(functions: Iterable[FunctionType]) -> None:
+    """Let compiled code call these plain functions."""
+    for function in set(functions) - _registered:
+        register_jitable(**OPTIONS)(function)
+        _registered.add(function)
+
+
+def pointer_cast(target: Any) -> Any:
+    """A compiled function that takes an address for a value of the numba type `target`."""
+
+    def cast(context: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(target))
+
+        return target(types.int64), generate
+
+    return intrinsic(cast)
+
+
+def _keep_messages_as_text() -> None:
+    pickle = serialize.dumps
+
+    def dumps(value: Any) -> bytes:
+        match value:
+            case (type() as kind, arguments, _) if issubclass(kind, BaseException):
+                return (str(arguments[0]) if arguments else kind.__name__).encode() + b"\0"
+        return bytes(pickle(value))
+
+    serialize.dumps = dumps
+
+
+def _link(entries: dict[str, FunctionType]) -> Any:
+    module = llvm.parse_assembly("")
+    module.triple = llvm.get_process_triple()
+    for name, function in entries.items():
+        register(reach(function) - {function})
+        signature = (types.int64, types.float64, types.float64)
+        compiled = numba.njit(signature, **OPTIONS)(function)
+        part = llvm.parse_assembly(compiled.inspect_llvm(signature))
+        mangled = compiled.overloads[signature].fndesc.mangled_name
+        part.link_in(llvm.parse_assembly(_C_ENTRY.format(name=name, mangled=mangled)))
+        for symbol in (*part.functions, *part.global_variables):
+            if not symbol.is_declaration and symbol.name != name:
+                symbol.linkage = "internal"
+        module.data_layout = part.data_layout
+        module.link_in(part)
+    return module
+
+
+def _optimise(module: Any, machine: Any) -> None:
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    builder.getModulePassManager().run(module, builder)
+
+
+def _check_stands_alone(module: Any) -> None:
+    symbols = (*module.functions, *module.global_variables)
+    foreign = [each.name for each in symbols if each.is_declaration and not _C_LIBRARY.fullmatch(each.name)]
+    if foreign:
+        raise Refusal(f"it needs {', '.join(sorted(foreign))}, which the C library does not have")
+    if re.search(r"inttoptr \(i64 \d{7,}|numba\.dynamic\.globals", str(module)):
+        raise Refusal("it holds the address of a Python object, such as a large global array")
+
+
+def _explain(error: Exception) -> str:
+    """numba's pages of nested tracebacks, cut down to the innermost cause and its line."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    if "NRT required" in text or "Only accept returning of array" in text:
+        cause = "it allocates memory, as new arrays, array expressions, lists and formatted strings do"
+    else:
+        lines = [line.strip(" -") for line in re.split(r'\n\s*File "', text)[0].splitlines()]
+        cause = " ".join([line for line in lines if line and not _NUMBA_NOISE.match(line)][-2:])[:400]
+    places = re.findall(r'File "([^"]+)", line (\d+):| at (\S+\.py) \((\d+)\)', text)
+    for file, line in ((Path(a or c), b or d) for a, b, c, d in places):
+        if "numba" not in file.parts and file.name != "lowering.py":
+            return f"{cause.rstrip('.')} ({file.name}, line {line})"
+    return cause.rstrip(".")
+
+
+def _work(job: Path) -> None:
+    from heliofmu.support.machine_code import host_machine
+
+    recipe = json.loads(job.read_text())
+    module_name, maker = recipe["maker"].split(":")
+    try:
+        module = _link(getattr(importlib.import_module(module_name), maker)(*recipe["arguments"]))
+        machine = host_machine()
+        _optimise(module, machine)
+        _check_stands_alone(module)
+    except Exception as error:
+        reason = f"{recipe['title']} cannot be compiled: {_explain(error)}."
+        advice = "Keep to the subset in docs/subsystems.md, or set `compiled = False` on the class."
+        write_atomically(job.with_suffix(".refusal"), f"{reason} {advice}".encode())
+    else:
+        write_atomically(job.with_suffix(".bitcode"), module.as_bitcode())
+        write_atomically(job.with_suffix(".object"), machine.emit_object(module))
+
+
+def main(folder: Path) -> None:
+    _keep_messages_as_text()
+    for job in sorted(folder.glob("*.job")):
+        try:
+            job.with_suffix(".claim").touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        _work(job)
+
+
+if __name__ == "__main__":
+    # Run the imported module, whose registry the makers share.
+    importlib.import_module("heliofmu.support.compiler").main(Path(sys.argv[1]))

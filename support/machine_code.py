@@ -1,0 +1,153 @@
+"""Python functions as cached machine code that needs nothing but the C maths library.
+
+numba compiles them in a process of its own (`compiler.py`). A warm run only loads the result, so it
+never imports numba, and the same code can be linked into a native FMU. Every entry has the C signature
+
+    const char *entry(void *memory, double a, double b);
+
+and returns null, or the message of the exception that it raised.
+"""
+
+import ctypes
+import functools
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from heliofmu.support import cache
+from heliofmu.support.errors import InputError, SimulationError
+from heliofmu.support.sources import fingerprint
+
+Entry = Callable[[int, float, float], bytes | None]
+
+_MOST_COMPILERS = 4
+_lock = threading.RLock()
+_engines: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to get the functions to compile.
+
+    `maker` is "module:function". The compiling process calls it with `arguments`, and it returns
+    the entries by name. `source` is a fingerprint of all the code behind them.
+    """
+
+    title: str
+    maker: str
+    arguments: tuple[str, ...]
+    source: str
+
+    @property
+    def key(self) -> str:
+        return cache.digest(self.title, self.maker, self.source, _toolchain())
+
+
+@functools.cache
+def _toolchain() -> str:
+    import llvmlite.binding as llvm
+
+    compiler = fingerprint(Path(__file__).with_name("compiler.py"))
+    return f"{compiler} {metadata.version('numba')} {llvm.get_process_triple()}"
+
+
+def prepare(recipes: Iterable[Recipe], announce: Callable[[int], None] | None = None) -> None:
+    """Compile whichever recipes are not cached, side by side. `announce` is told how many those are."""
+    missing = {
+        recipe.key: recipe
+        for recipe in recipes
+        if recipe.key not in _engines and cache.read("object", recipe.key) is None
+    }
+    if missing:
+        if announce:
+            announce(len(missing))
+        _compile(missing)
+
+
+def bitcode(recipe: Recipe) -> bytes:
+    """The optimised LLVM module, from which an object file for any platform can be made."""
+    return _product("bitcode", recipe)
+
+
+def load(recipe: Recipe, name: str, *, release_gil: bool = False) -> Entry:
+    """One entry, ready to call."""
+    import llvmlite.binding as llvm
+
+    with _lock:
+        if recipe.key not in _engines:
+            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
+            engine.add_object_file(llvm.ObjectFileRef.from_data(_product("object", recipe)))
+            engine.finalize_object()
+            _engines[recipe.key] = engine
+        address = _engines[recipe.key].get_function_address(name)
+    prototype = ctypes.CFUNCTYPE if release_gil else ctypes.PYFUNCTYPE
+    return prototype(ctypes.c_char_p, ctypes.c_void_p, ctypes.c_double, ctypes.c_double)(address)
+
+
+def host_machine() -> Any:
+    """This platform with a generic processor, since a cache may be shared between machines."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
+
+
+def _product(kind: str, recipe: Recipe) -> bytes:
+    product = cache.read(kind, recipe.key)
+    if product is None:
+        _compile({recipe.key: recipe})
+        product = cache.read(kind, recipe.key)
+    if product is None:
+        raise SimulationError(f"No room to keep the compiled {recipe.title} in {cache.folder()}.")
+    return product
+
+
+def _compile(recipes: dict[str, Recipe]) -> None:
+    with tempfile.TemporaryDirectory(prefix="heliofmu-") as name:
+        folder = Path(name)
+        for key, recipe in recipes.items():
+            (folder / f"{key}.job").write_text(json.dumps(asdict(recipe)))
+        log = _run_compilers(folder, min(len(recipes), os.cpu_count() or 1, _MOST_COMPILERS))
+        problems = []
+        for key, recipe in recipes.items():
+            if (folder / f"{key}.refusal").exists():
+                problems.append((folder / f"{key}.refusal").read_text(encoding="utf-8"))
+            elif (folder / f"{key}.object").exists():
+                for kind in ("bitcode", "object"):
+                    cache.write(kind, key, (folder / f"{key}.{kind}").read_bytes())
+            else:
+                raise SimulationError(f"The compiler stopped on {recipe.title}:\n{log[-2000:]}")
+    if problems:
+        raise InputError(*problems)
+
+
+def _run_compilers(folder: Path, count: int) -> str:
+    # numba would optimise every helper again inside each caller; one pass at the end is far quicker.
+    settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
+    command = [sys.executable, "-P", "-m", "heliofmu.support.compiler", str(folder)]
+    with (folder / "log").open("wb") as log:
+        compilers = [
+            subprocess.Popen(
+                command, env=os.environ | settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+            for _ in range(count)
+        ]
+        try:
+            for compiler in compilers:
+                compiler.wait()
+        finally:
+            for compiler in compilers:
+                compiler.kill()
+                compiler.wait()
+    return (folder / "log").read_text(errors="replace")
