@@ -42,3 +42,8 @@ def build_fmu(model: type[Subsystem], runtime: Runtime, starts: Mapping[str, Val
 @functools.cache
 def _builder() -> str:
     return fingerprint(Path(__file__)) + metadata.version("pythonfmu")
+
+
+def choose_runtime(requested: Runtime) -> tuple[Runtime, str | None]:
+    """The runtime to use, and a note if it is not the one asked for."""
+    return requested, None

@@ -54,9 +54,7 @@ def find_model(name: str) -> type[Subsystem]:
         )
     models = _models_in(module)
     if class_name not in models:
-        raise InputError(
-            f'{origin} has no subsystem "{class_name}" with a step.{suggest(class_name, models)}'
-        )
+        raise InputError(f'{origin} has no subsystem "{class_name}" with a step.{suggest(class_name, models)}')
     return models[class_name]
 
 

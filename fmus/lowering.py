@@ -50,9 +50,7 @@ def _self_type(model: type[Subsystem]) -> Any:
         elif isinstance(member, property):
             overload_attribute(Self, name, jit_options=OPTIONS, strict=False)(_implemented_by(member.fget))
         elif isinstance(member, int | float | tuple):
-            overload_attribute(Self, name, jit_options=OPTIONS, strict=False)(
-                _implemented_by(_constant(member))
-            )
+            overload_attribute(Self, name, jit_options=OPTIONS, strict=False)(_implemented_by(_constant(member)))
 
     record = from_dtype(model.dtype)
     fields = [(name, {"type": field.type, "offset": field.offset}) for name, field in record.fields.items()]

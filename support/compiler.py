@@ -5,8 +5,10 @@ It stands alone because it changes numba's settings and the way numba stores exc
 
 import importlib
 import json
+import os
 import re
 import sys
+import traceback
 from collections.abc import Iterable
 from pathlib import Path
 from types import FunctionType
@@ -48,7 +50,7 @@ done:
 """
 
 _NUMBA_NOISE = re.compile(
-    r"Failed |During:|There are \d|Of which|Overload in|With argument|Rejected|Resolution failure|TypingError"
+    r"Failed |During:|There are \d|Of which|Overload in|With argument|>>>|Rejected|Resolution failure|TypingError"
 )
 
 _registered: set[FunctionType] = set()
@@ -148,7 +150,12 @@ def _work(job: Path) -> None:
         _check_stands_alone(module)
     except Exception as error:
         reason = f"{recipe['title']} cannot be compiled: {_explain(error)}."
-        advice = "Keep to the subset in docs/subsystems.md, or set `compiled = False` on the class."
+        advice = (
+            "Keep to the subset in docs/subsystems.md, or set `compiled = False` on the class. "
+            "HELIOFMU_TRACE=1 shows all that numba said."
+        )
+        if os.environ.get("HELIOFMU_TRACE"):
+            advice = traceback.format_exc()
         write_atomically(job.with_suffix(".refusal"), f"{reason} {advice}".encode())
     else:
         write_atomically(job.with_suffix(".bitcode"), module.as_bitcode())

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -17,6 +18,9 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A run could not go on. The command line exits with status 1."""
+
+    result: Any = None
+    """The results up to the failure, where a run had begun."""
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:

@@ -138,9 +138,7 @@ def _run_compilers(folder: Path, count: int) -> str:
     command = [sys.executable, "-P", "-m", "heliofmu.support.compiler", str(folder)]
     with (folder / "log").open("wb") as log:
         compilers = [
-            subprocess.Popen(
-                command, env=os.environ | settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+            subprocess.Popen(command, env=os.environ | settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
             for _ in range(count)
         ]
         try:

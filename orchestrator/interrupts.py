@@ -1,0 +1,46 @@
+"""Holding back Ctrl-C and SIGTERM. Raised inside a Python FMU's call, either would crash the process."""
+
+import signal
+import threading
+from types import FrameType
+from typing import Any, Self
+
+
+class HeldInterrupts:
+    """Within this context a signal is noted, and `check` or the exit raises KeyboardInterrupt for it.
+
+    Contexts nest, and the inner ones cost nothing.
+    """
+
+    _depth = 0
+    _pending: list[int] = []
+    _handlers: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        self._in_main_thread = threading.current_thread() is threading.main_thread()
+        if self._in_main_thread:
+            if HeldInterrupts._depth == 0:
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                        self._handlers[number] = signal.signal(number, self._note)
+            HeldInterrupts._depth += 1
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self._in_main_thread:
+            HeldInterrupts._depth -= 1
+            if HeldInterrupts._depth == 0:
+                while self._handlers:
+                    signal.signal(*self._handlers.popitem())
+                if kind is None:
+                    self.check()
+                self._pending.clear()
+
+    def _note(self, number: int, frame: FrameType | None) -> None:
+        self._pending.append(number)
+
+    def check(self) -> None:
+        if self._pending and self._in_main_thread:
+            name = signal.Signals(self._pending[0]).name
+            self._pending.clear()
+            raise KeyboardInterrupt(name)

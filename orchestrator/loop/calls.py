@@ -1,0 +1,127 @@
+"""FMI calls through function pointers. Each function returns a `Status`."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from heliofmu.orchestrator.plan import UNIT, Method, Plan, Row, Status
+
+_WARNING, _DISCARD = 1, 2
+_TERMINATED = 3  # fmi2StatusKind
+
+assert UNIT.fields is not None
+STATE, TRIAL_STATE = UNIT.fields["state"][1], UNIT.fields["trial_state"][1]
+"""The two places in a unit's record where a saved state is kept."""
+_UNIT_BYTES = UNIT.itemsize
+
+
+def _call_c(context: Any, function: Any, arguments: Any) -> Any:
+    """call(address, (a, b, ...)) runs `int f(a, b, ...)`. Pointers pass as 64-bit integers."""
+    plain = types.Tuple([types.unliteral(each) for each in arguments])
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = [builder.extract_value(values[1], index) for index in range(len(plain))]
+        kind = ir.FunctionType(ir.IntType(32), [operand.type for operand in operands])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), operands)
+
+    return types.int32(types.int64, plain), generate
+
+
+call = intrinsic(_call_c)
+
+
+def _outcome(plan: Plan, index: int, fmi_status: int) -> Status:
+    if fmi_status <= _WARNING:
+        return Status.OK
+    plan.controls[0].culprit, plan.controls[0].fmi_status = index, fmi_status
+    return Status.FAILED
+
+
+def gather(plan: Plan, index: int, lagging: bool) -> bool:
+    """Work out a unit's inputs, and say whether any differs from what it last had."""
+    unit = plan.units[index]
+    any_changed = False
+    for number in range(unit.first_input, unit.first_live):
+        batch = plan.batches[number]
+        for place in range(batch.first, batch.first + batch.count):
+            link = plan.links[place]
+            value = link.gain * plan.signals[Row.START.value if lagging else link.row, link.signal] + link.offset
+            if value != plan.inputs[place]:
+                plan.inputs[place] = value
+                batch.changed = any_changed = True
+    return any_changed
+
+
+def set_inputs(plan: Plan, index: int) -> Status:
+    """Pass on the batches that have changed since the start of the step."""
+    unit = plan.units[index]
+    for number in range(unit.first_input, unit.first_live):
+        batch = plan.batches[number]
+        if batch.changed:
+            values = plan.inputs.ctypes.data + 8 * batch.first
+            if not batch.is_real:
+                values = plan.integers.ctypes.data + 0
+                for offset in range(batch.count):
+                    plan.integers[offset] = math.floor(plan.inputs[batch.first + offset] + 0.5)
+            if _transfer(plan, index, batch, values) != Status.OK:
+                return Status.FAILED
+    return Status.OK
+
+
+def get_outputs(plan: Plan, index: int, first_batch: int, end_batch: int) -> Status:
+    for number in range(first_batch, end_batch):
+        batch = plan.batches[number]
+        values = plan.signals.ctypes.data + 8 * batch.first if batch.is_real else plan.integers.ctypes.data + 0
+        if _transfer(plan, index, batch, values) != Status.OK:
+            return Status.FAILED
+        for signal in range(batch.first, batch.first + batch.count):
+            if not batch.is_real:
+                plan.signals[Row.NOW.value, signal] = plan.integers[signal - batch.first]
+            elif not math.isfinite(plan.signals[Row.NOW.value, signal]):
+                plan.controls[0].culprit = signal
+                return Status.NOT_FINITE
+    return Status.OK
+
+
+def _transfer(plan: Plan, index: int, batch: Any, values: int) -> Status:
+    references = plan.references.ctypes.data + 4 * batch.first_reference
+    return _outcome(plan, index, call(batch.function, (plan.units[index].component, references, batch.count, values)))
+
+
+def do_step(plan: Plan, index: int, t: float, dt: float) -> Status:
+    unit, control = plan.units[index], plan.controls[0]
+    never_rolled_back = 0 if control.method == Method.ITERATIVE else 1
+    fmi_status = call(unit.do_step, (unit.component, t, dt, never_rolled_back))
+    status = _outcome(plan, index, fmi_status)
+    if fmi_status == _DISCARD:
+        plan.integers[0] = 0
+        if unit.get_boolean_status != 0:
+            call(unit.get_boolean_status, (unit.component, _TERMINATED, plan.integers.ctypes.data))
+        if plan.integers[0] == 0:
+            return Status.DISCARDED
+    return status
+
+
+def save_all(plan: Plan, place: int) -> Status:
+    for index in range(len(plan.units)):
+        unit = plan.units[index]
+        slot = plan.units.ctypes.data + index * _UNIT_BYTES + place
+        # pythonfmu leaks a state that it is asked to overwrite, and does not clear one that it frees.
+        if (unit.state if place == STATE else unit.trial_state) != 0:
+            call(unit.free_state, (unit.component, slot))
+        if place == STATE:
+            unit.state = 0
+        else:
+            unit.trial_state = 0
+        if _outcome(plan, index, call(unit.get_state, (unit.component, slot))) != Status.OK:
+            return Status.FAILED
+    return Status.OK
+
+
+def restore(plan: Plan, index: int, place: int) -> Status:
+    unit = plan.units[index]
+    state = unit.state if place == STATE else unit.trial_state
+    return _outcome(plan, index, call(unit.set_state, (unit.component, state)))

@@ -1,0 +1,250 @@
+"""Running connected FMUs.
+
+The call order: construct (instantiate, set values, initialise consistently); `advance` as often as
+needed, with `get`, `set`, `snapshot` and `restore` between; `close`.
+"""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliofmu.orchestrator.instance import Instance, Value
+from heliofmu.orchestrator.interrupts import HeldInterrupts
+from heliofmu.orchestrator.loop import loop_recipe
+from heliofmu.orchestrator.messages import DISCARD, FATAL
+from heliofmu.orchestrator.plan import Row, Status
+from heliofmu.orchestrator.system import Connection, Series, Settings, split
+from heliofmu.orchestrator.wiring import UNIT_FUNCTIONS, Wiring
+from heliofmu.support import machine_code
+from heliofmu.support.errors import InputError, SimulationError
+
+_LOG_BYTES = 2**21
+_CHUNK_SECONDS = 0.1
+_SAME_TIME = 1e-6
+_SAVED_SECTIONS = ("controls", "links", "signals", "secants")
+
+
+@dataclass(frozen=True)
+class State:
+    """All that a master needs to go on from a moment, by instance and by section of the plan."""
+
+    instances: dict[str, bytes]
+    sections: dict[str, bytes]
+
+
+class Master:
+    def __init__(
+        self,
+        fmus: Mapping[str, Path],
+        connections: Sequence[Connection],
+        settings: Settings,
+        *,
+        values: Mapping[str, Value] | None = None,
+        series: Mapping[str, Series] | None = None,
+        watched: Iterable[str] = (),
+    ) -> None:
+        """`values` are parameters and constant inputs. `watched` variables are logged at every step."""
+        self.instances: dict[str, Instance] = {}
+        self.notes: list[str] = []
+        """What the user should know of how the system is run."""
+        self.seconds = 0.0
+        """Spent in the stepping loop."""
+        self._running = False
+        self._connections = {connection.target: connection for connection in connections}
+        self._advance = machine_code.load(loop_recipe(), "master_advance", release_gil=True)
+        with HeldInterrupts():
+            try:
+                for name, path in fmus.items():
+                    self.instances[name] = Instance(name, path)
+                self.settings = self._within_capabilities(settings)
+                self._wire(connections, series or {}, list(watched))
+                self._initialise(values or {})
+            except BaseException:
+                self.close()
+                raise
+
+    def _within_capabilities(self, settings: Settings) -> Settings:
+        for name, instance in self.instances.items():
+            can = instance.description
+            self.notes += [f"{name} departs from the FMI standard: {fault}" for fault in can.faults[:1]]
+            if settings.algorithm == "iterative" and not (can.rolls_back and can.varies_step):
+                lack = "vary its step" if can.rolls_back else "roll back"
+                self.notes.append(
+                    f"{name} cannot {lack}, so the master makes one Gauss-Seidel pass in each step "
+                    "and does not iterate. Check the result against a shorter step."
+                )
+                settings = replace(settings, algorithm="gauss-seidel", tolerance=None)
+        self._needs_whole_steps = [name for name, each in self.instances.items() if not each.description.varies_step]
+        return replace(settings, fixed_step=True) if self._needs_whole_steps else settings
+
+    def _wire(self, connections: Sequence[Connection], series: Mapping[str, Series], watched: list[str]) -> None:
+        descriptions = {name: instance.description for name, instance in self.instances.items()}
+        rows = max(16, _LOG_BYTES // (8 * (1 + len(watched) + len(connections))))
+        self.wiring = Wiring(descriptions, connections, series, watched, self.settings, rows)
+        self._plan, self._address = self.wiring.plan, self.wiring.block.ctypes.data
+        self._control = self._plan.controls[0]
+        self._control["log_limit"] = 16
+        for unit, name in zip(self._plan.units, self.wiring.order, strict=True):
+            unit["component"] = self.instances[name].component
+            for field, function in UNIT_FUNCTIONS.items():
+                needed = field == "do_step" or ("state" in field and self.settings.algorithm == "iterative")
+                unit[field] = self._function(name, function) if needed else self.instances[name].address(function)
+        self._plan.batches["function"] = [self._function(*batch) for batch in self.wiring.batch_functions]
+
+    def _function(self, instance: str, function: str) -> int:
+        if address := self.instances[instance].address(function):
+            return address
+        raise InputError(f"The library of {instance} lacks {function}.")
+
+    def _initialise(self, values: Mapping[str, Value]) -> None:
+        for name in values:
+            self.wiring.port(name)
+        try:
+            for name, instance in self.instances.items():
+                instance.set({split(key)[1]: value for key, value in values.items() if split(key)[0] == name})
+                instance.enter_initialisation(self.settings.start)
+            machine_code.load(loop_recipe(), "master_initialize", release_gil=True)(self._address, 0.0, 0.0)
+            # An FMU that refuses its parameters says why only on leaving initialisation.
+            failure = self._failure() if self._control["status"] else None
+            for instance in self.instances.values():
+                if not instance.dead:
+                    instance.exit_initialisation()
+        except SimulationError as error:
+            raise InputError(str(error)) from None
+        if failure:
+            raise SimulationError(f"The system could not be initialised: {failure}.")
+        self._running = True
+
+    @property
+    def time(self) -> float:
+        return float(self._control["time"])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Accepted steps, sweeps over the instances, and steps that were tried again shorter."""
+        return {name: int(self._control[name]) for name in ("steps", "iterations", "rejected")}
+
+    def has_reached(self, moment: float) -> bool:
+        return self.time >= moment - _SAME_TIME * self.settings.step
+
+    def advance(self, until: float) -> NDArray[np.float64]:
+        """Step towards `until` for a fraction of a second, and return the `log` of those steps."""
+        if not self._running:
+            raise SimulationError("The simulation has ended. Restore a snapshot, or start it again.")
+        if self._needs_whole_steps:
+            self._check_whole_steps(until)
+        with HeldInterrupts():
+            began = time.perf_counter()
+            self._advance(self._address, until, 0.0)
+            elapsed = time.perf_counter() - began
+        self.seconds += elapsed
+        control = self._control
+        if control["status"]:
+            self._running = False
+            raise SimulationError(f"The step from t = {self.time:.10g} s failed: {self._failure()}.")
+        if control["logged"] == control["log_limit"] or elapsed > _CHUNK_SECONDS:
+            rows = control["logged"] * min(_CHUNK_SECONDS / (elapsed + 1e-9), 8.0)
+            control["log_limit"] = min(max(int(rows), 1), len(self._plan.log))
+        return self.log
+
+    @property
+    def log(self) -> NDArray[np.float64]:
+        """The steps of the last `advance`, even if it failed: the time, then a `column` for each signal."""
+        return self._plan.log[: self._control["logged"]]
+
+    def column(self, name: str) -> int:
+        return 1 + self.wiring.signals[name]
+
+    def _check_whole_steps(self, until: float) -> None:
+        steps = (until - self.settings.start) / self.settings.step
+        if abs(steps - round(steps)) > _SAME_TIME:
+            raise InputError(
+                f"{self._needs_whole_steps[0]} cannot vary its step, so t = {until:.10g} s must be a whole "
+                f"number of {self.settings.step:g} s steps from the start."
+            )
+
+    def _failure(self) -> str:
+        control = self._control
+        status, culprit = Status(control["status"]), int(control["culprit"])
+        shortest = f", with a step of {control['failed_step']:.3g} s" if control["failed_step"] else ""
+        if status in (Status.DISAGREES, Status.NOT_FINITE):
+            name = list(self.wiring.signals)[culprit]
+            if status == Status.NOT_FINITE:
+                return f"{name} became {self._plan.signals[Row.NOW, culprit]}{shortest}"
+            return f"{name} did not converge; its residual was {control['residual']:.3g} of its nominal{shortest}"
+        instance = self.instances[self.wiring.order[culprit]]
+        instance.dead = control["fmi_status"] == FATAL
+        reason = instance.messages.take()
+        if status == Status.DISCARDED:
+            return f"{instance.name} discarded it{shortest}" + (f": {reason}" if reason else "")
+        wordless = "it asked to stop" if control["fmi_status"] == DISCARD else "it gave no reason"
+        return f"{instance.name}: {reason or wordless}"
+
+    def get(self, name: str) -> Value:
+        """Any variable or series, as the last step left it."""
+        if name in self.wiring.signals:
+            value = float(self._plan.signals[Row.NOW, self.wiring.signals[name]])
+            if split(name)[0] not in self.instances:
+                return value
+            return {"Integer": int, "Boolean": bool}.get(self.wiring.port(name).type, float)(value)
+        port = self.wiring.port(name)
+        with HeldInterrupts():
+            return self.instances[split(name)[0]].get([port.name])[port.name]
+
+    def set(self, name: str, value: Value) -> None:
+        """Change a tunable parameter or an input. A connected input keeps the value until `tap` frees it."""
+        port = self.wiring.port(name)
+        if name in self.wiring.links:
+            self.tap(name, 0.0, float(value))
+        elif port.causality == "input" or (port.causality, port.variability) == ("parameter", "tunable"):
+            with HeldInterrupts():
+                self.instances[split(name)[0]].set({port.name: value})
+        else:
+            what = "fixed once the run has started" if port.causality == "parameter" else "not an input"
+            raise InputError(f"{name} is {what}, so it cannot be set.")
+
+    def tap(self, target: str, gain: float = 1.0, offset: float = 0.0) -> None:
+        """From now on a connected input gets `gain` times what its connection carries, plus `offset`."""
+        connection, link = self._connections[target], self._plan.links[self.wiring.links[target]]
+        link["gain"], link["offset"] = gain * connection.gain, gain * connection.offset + offset
+
+    def snapshot(self) -> State:
+        with HeldInterrupts():
+            instances = {name: instance.save() for name, instance in self.instances.items()}
+        return State(instances, {name: getattr(self._plan, name).tobytes() for name in _SAVED_SECTIONS})
+
+    def restore(self, state: State) -> None:
+        sections = {name: getattr(self._plan, name) for name in _SAVED_SECTIONS}
+        sizes = {name: section.nbytes for name, section in sections.items()}
+        if set(state.instances) != set(self.instances) or sizes != {n: len(s) for n, s in state.sections.items()}:
+            raise InputError("The snapshot is of another system.")
+        self._running = False
+        with HeldInterrupts():
+            for name, instance in self.instances.items():
+                instance.restore(state.instances[name])
+        for name, section in sections.items():
+            section[...] = np.frombuffer(state.sections[name], section.dtype).reshape(section.shape)
+        self._plan.inputs[:] = np.nan
+        self._running = True
+
+    def close(self) -> None:
+        with HeldInterrupts():
+            if hasattr(self, "_plan"):
+                for unit, name in zip(self._plan.units, self.wiring.order, strict=True):
+                    for field in ("state", "trial_state"):
+                        self.instances[name].free_state(int(unit[field]))
+                        unit[field] = 0
+            for instance in self.instances.values():
+                instance.close(terminate=self._running)
+            self._running = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,69 @@
+"""Catching what FMUs log."""
+
+import collections
+import ctypes
+import functools
+import itertools
+import shutil
+import weakref
+from pathlib import Path
+from typing import Any
+
+from heliofmu.support import cache
+
+WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
+
+_numbers = itertools.count(1)
+_listeners: "weakref.WeakValueDictionary[int, Messages]" = weakref.WeakValueDictionary()
+
+
+class Messages:
+    """The last warnings and errors of one instance, and the callbacks through which it sends them."""
+
+    def __init__(self, *, formatted: bool) -> None:
+        """With `formatted`, messages are printf formats with arguments, as the standard has it."""
+        from fmpy import calloc, fmi2, free
+
+        self.entries: collections.deque[tuple[int, str]] = collections.deque(maxlen=8)
+        number = next(_numbers)
+        _listeners[number] = self
+        self.callbacks = fmi2.fmi2CallbackFunctions()
+        self.callbacks.logger = _logger()
+        self.callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
+        self.callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
+        self.callbacks.componentEnvironment = number
+        if formatted and (formatter := _formatter()):
+            formatter.addLoggerProxy(ctypes.byref(self.callbacks))
+
+    def has_error(self) -> bool:
+        return any(status >= ERROR for status, _ in self.entries)
+
+    def take(self) -> str:
+        """The gravest messages since the last call, on one line."""
+        gravest = min(max((status for status, _ in self.entries), default=0), ERROR)
+        texts = dict.fromkeys(text for status, text in self.entries if status >= gravest)
+        self.entries.clear()
+        return "; ".join(texts)
+
+
+@functools.cache
+def _logger() -> Any:
+    from fmpy.fmi2 import fmi2CallbackLoggerTYPE
+
+    def log(number: int, instance: bytes, status: int, category: bytes, message: bytes | None) -> None:
+        if status >= WARNING and message and (listener := _listeners.get(number)):
+            listener.entries.append((status, " ".join(message.decode(errors="replace").split()).rstrip(".")))
+
+    return fmi2CallbackLoggerTYPE(log)
+
+
+@functools.cache
+def _formatter() -> ctypes.CDLL | None:
+    """FMPy's shim that expands printf arguments. It keeps one logger for the process, so ours is a copy."""
+    import fmpy
+
+    original = Path(fmpy.__file__).parent / "logging" / fmpy.platform / f"logging{fmpy.sharedLibraryExtension}"
+    try:
+        return ctypes.CDLL(str(shutil.copy(original, cache.scratch())))
+    except OSError:
+        return None

@@ -1,0 +1,58 @@
+"""The order in which instances step."""
+
+from collections.abc import Iterable, Sequence
+
+from heliofmu.orchestrator.system import Connection, split
+
+_MOST_FOR_EXACT_SEARCH = 10
+
+
+def execution_order(instances: Sequence[str], connections: Iterable[Connection]) -> list[str]:
+    """Sources before their targets, and loops cut where the fewest variables must then be guessed."""
+    readers: dict[str, dict[str, set[str]]] = {name: {} for name in instances}
+    for connection in connections:
+        source = split(connection.source)[0]
+        if source in readers and not connection.sampled:
+            readers[source].setdefault(connection.source, set()).add(split(connection.target)[0])
+    return [name for loop in _loops(readers) for name in _cut(loop, readers)]
+
+
+def _loops(readers: dict[str, dict[str, set[str]]]) -> list[list[str]]:
+    """The strongly connected sets of instances, upstream ones first."""
+    downstream = {}
+    for name in readers:
+        reached, waiting = {name}, [name]
+        while waiting:
+            new = set().union(*readers[waiting.pop()].values()) - reached
+            reached |= new
+            waiting += new
+        downstream[name] = frozenset(reached)
+    loops: dict[frozenset[str], list[str]] = {}
+    for name, reach in downstream.items():
+        loops.setdefault(reach, []).append(name)
+    return [loops[reach] for reach in sorted(loops, key=len, reverse=True)]
+
+
+def _cut(loop: list[str], readers: dict[str, dict[str, set[str]]]) -> list[str]:
+    def torn(name: str, before: Iterable[str]) -> int:
+        """How many of its outputs are read by those that step before it."""
+        return sum(1 for targets in readers[name].values() if not targets.isdisjoint(before))
+
+    if len(loop) > _MOST_FOR_EXACT_SEARCH:
+        # From the end: put last whichever the rest need least.
+        rest, order = list(loop), []
+        while rest:
+            order.append(min(reversed(rest), key=lambda name: torn(name, rest)))
+            rest.remove(order[-1])
+        return order[::-1]
+
+    best: dict[frozenset[str], tuple[int, list[str]]] = {frozenset(): (0, [])}
+    for _ in loop:
+        longer: dict[frozenset[str], tuple[int, list[str]]] = {}
+        for placed, (cost, order) in best.items():
+            for name in (name for name in loop if name not in placed):
+                key, total = placed | {name}, cost + torn(name, placed)
+                if key not in longer or total < longer[key][0]:
+                    longer[key] = total, [*order, name]
+        best = longer
+    return best[frozenset(loop)][1]

@@ -1,0 +1,166 @@
+"""From descriptions and connections to a `Plan`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliofmu.orchestrator import plan
+from heliofmu.orchestrator.description import Description, Port
+from heliofmu.orchestrator.order import execution_order
+from heliofmu.orchestrator.plan import Method, Plan, Row
+from heliofmu.orchestrator.system import Connection, Series, Settings, split
+from heliofmu.support.errors import InputError, suggest
+
+_TYPES = ("Real", "Integer", "Boolean")
+_METHODS = {"iterative": Method.ITERATIVE, "gauss-seidel": Method.GAUSS_SEIDEL, "jacobi": Method.JACOBI}
+
+UNIT_FUNCTIONS = {
+    "do_step": "fmi2DoStep",
+    "get_state": "fmi2GetFMUstate",
+    "set_state": "fmi2SetFMUstate",
+    "free_state": "fmi2FreeFMUstate",
+    "get_boolean_status": "fmi2GetBooleanStatus",
+}
+
+
+class Wiring:
+    """A plan, with the names of what it numbers. The addresses of instances are left to fill in."""
+
+    def __init__(
+        self,
+        descriptions: Mapping[str, Description],
+        connections: Sequence[Connection],
+        series: Mapping[str, Series],
+        watched: Iterable[str],
+        settings: Settings,
+        log_rows: int,
+    ) -> None:
+        self._descriptions = descriptions
+        self._connections = {connection.target: connection for connection in connections}
+        wanted = dict.fromkeys([*(connection.source for connection in connections), *watched])
+        self._check(connections, [name for name in wanted if name not in series])
+
+        self.order = execution_order(list(descriptions), connections)
+        self.signals: dict[str, int] = {}
+        self.links: dict[str, int] = {}
+        self.batch_functions: list[tuple[str, str]] = []
+        """The instance and the FMI function of each batch."""
+        self._batches: list[tuple[int, ...]] = []
+        self._references: list[int] = []
+
+        live = {connection.source for connection in connections if not connection.sampled}
+        units = np.zeros(len(self.order), plan.UNIT)
+        for unit, instance in zip(units, self.order, strict=True):
+            outputs = [name for name in wanted if split(name)[0] == instance and name not in series]
+            inputs = [name for name in self._connections if split(name)[0] == instance]
+            unit["first_input"] = self._add_batches("Set", inputs, self.links)
+            unit["first_live"] = self._add_batches("Get", [n for n in outputs if n in live], self.signals)
+            unit["first_late"] = self._add_batches("Get", [n for n in outputs if n not in live], self.signals)
+            unit["end"] = len(self._batches)
+        series_records, table = self._tabulate({name: series[name] for name in wanted if name in series})
+        links, tears = self._link()
+
+        self.block, self.plan = plan.pack(
+            Plan(
+                controls=_control(settings, log_rows),
+                units=units,
+                batches=np.array(self._batches, plan.BATCH),
+                links=links,
+                tears=tears,
+                series=series_records,
+                references=np.array(self._references, "u4"),
+                integers=np.zeros(len(self._references), "i4"),
+                inputs=np.full(len(links), np.nan),
+                signals=self._signal_rows(),
+                secants=np.zeros((4 * plan.HISTORY, max(len(tears), plan.HISTORY))),
+                table=table,
+                log=np.zeros((log_rows, 1 + len(self.signals))),
+            )
+        )
+
+    def port(self, name: str) -> Port:
+        instance, variable = split(name)
+        if instance not in self._descriptions:
+            raise InputError(f'unknown instance "{instance}" in "{name}".{suggest(instance, self._descriptions)}')
+        ports = self._descriptions[instance].ports
+        if variable not in ports:
+            raise InputError(f'{instance} has no variable "{variable}".{suggest(variable, ports)}')
+        return ports[variable]
+
+    def _check(self, connections: Sequence[Connection], outputs: list[str]) -> None:
+        for connection in connections:
+            if self._connections[connection.target] is not connection:
+                raise InputError(f"{connection.target} is connected twice.")
+            if self.port(connection.target).causality != "input":
+                raise InputError(f"{connection.target} is not an input.")
+        for name in [*self._connections, *outputs]:
+            if self.port(name).type not in _TYPES:
+                raise InputError(f"{name} is a String, which can be neither connected nor recorded.")
+
+    def _add_batches(self, verb: str, names: list[str], numbers: dict[str, int]) -> int:
+        """Number these variables type by type, so that one call moves each type. Returns the first batch."""
+        first = len(self._batches)
+        for kind in _TYPES:
+            if group := [name for name in names if self.port(name).type == kind]:
+                self._batches.append((0, kind == "Real", len(self._references), len(numbers), len(group), 1))
+                self.batch_functions.append((split(group[0])[0], f"fmi2{verb}{kind}"))
+                self._references += [self.port(name).reference for name in group]
+                numbers.update({name: len(numbers) + index for index, name in enumerate(group)})
+        return first
+
+    def _tabulate(self, series: Mapping[str, Series]) -> tuple[Any, NDArray[np.float64]]:
+        columns: list[NDArray[np.float64]] = [np.zeros(0)]
+        offsets: dict[int, int] = {}
+
+        def place(column: NDArray[np.float64]) -> int:
+            if id(column) not in offsets:
+                offsets[id(column)] = sum(map(len, columns))
+                columns.append(column)
+            return offsets[id(column)]
+
+        records = []
+        for name, each in series.items():
+            self.signals[name] = len(self.signals)
+            records.append((self.signals[name], place(each.times), place(each.values), len(each.times), 0, each.linear))
+        return np.array(records, plan.SERIES), np.concatenate(columns)
+
+    def _link(self) -> tuple[Any, Any]:
+        position = {instance: index for index, instance in enumerate(self.order)}
+        links, tears = [], {}
+        for connection in (self._connections[target] for target in self.links):
+            source, target = (position.get(split(name)[0], -1) for name in (connection.source, connection.target))
+            row = Row.START if connection.sampled else Row.GUESS if source >= target else Row.NOW
+            links.append((self.signals[connection.source], row, connection.gain, connection.offset))
+            if row == Row.GUESS:
+                tears[connection.source] = self._tear(connection)
+        return np.array(links, plan.LINK), np.array(list(tears.values()), plan.TEAR)
+
+    def _tear(self, connection: Connection) -> tuple[float, ...]:
+        """Guesses stay within what both ends of the connection declare."""
+        source, target = self.port(connection.source), self.port(connection.target)
+        low, high = source.minimum, source.maximum
+        if connection.gain > 0:
+            low = max(low, (target.minimum - connection.offset) / connection.gain)
+            high = min(high, (target.maximum - connection.offset) / connection.gain)
+        return self.signals[connection.source], source.type == "Real", source.nominal, low, high, 0, 0, 0
+
+    def _signal_rows(self) -> NDArray[np.float64]:
+        rows = np.zeros((len(Row), len(self.signals)))
+        for name in (connection.source for connection in self._connections.values()):
+            if split(name)[0] in self._descriptions and self.port(name).type == "Real":
+                rows[Row.ERROR_SCALE, self.signals[name]] = self.port(name).nominal
+        return rows
+
+
+def _control(settings: Settings, log_rows: int) -> Any:
+    control = np.zeros(1, plan.CONTROL)
+    control["method"], control["fixed_step"] = _METHODS[settings.algorithm], settings.fixed_step
+    control["time"] = control["start"] = settings.start
+    control["step"] = control["next_step"] = settings.step
+    control["tolerance"] = settings.tolerance or 0.0
+    # Disagreement left by the iteration must not pass for the error of the step.
+    control["coupling_tolerance"] = min(settings.coupling_tolerance, 0.01 * (settings.tolerance or 1.0))
+    control["log_limit"] = log_rows
+    return control
