@@ -26,7 +26,7 @@ def polynomial(x: float, coefficients: Sequence[float]) -> float:
 def interpolate(table: Array, position: float) -> float:
     """The table at a fractional index, linear between entries and flat beyond the ends."""
     position = clip(position, 0.0, len(table) - 1.0)
-    below = min(int(position), len(table) - 2)
+    below = max(min(int(position), len(table) - 2), 0)
     return float(table[below] + (position - below) * (table[below + 1] - table[below]))
 
 

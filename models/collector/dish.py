@@ -16,11 +16,7 @@ class Dish(Collector):
     diameter: float = parameter(4.8, "m", "Of the aperture", above=0, source="Cicinelli, Table 3.1")
     reflectivity: float = parameter(0.85, "1", "Of the mirror", within=(0, 1), source="Cicinelli, Table 3.1")
     intercept: float = parameter(
-        0.95,
-        "1",
-        "Share of reflected light that enters the cavity",
-        within=(0, 1),
-        source="Cicinelli, Table 3.1",
+        0.95, "1", "Share of reflected light that enters the cavity", within=(0, 1), source="Cicinelli, Table 3.1"
     )
     shade_diameter: float = parameter(1.61, "m", "Of the open shade", at_least=0, source="Cicinelli, eq. 3.9")
 

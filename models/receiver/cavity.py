@@ -28,13 +28,11 @@ class Cavity(Subsystem):
     tilt: float = parameter(
         math.radians(45),
         "rad",
-        "Of the cavity's axis below the horizontal; fitted to the design point, where the text says 34 degrees",
+        "Of the axis, below the horizontal. Fitted to the design point; the text says 34 degrees",
         within=(0, math.pi / 2),
         calibrated=True,
     )
-    h_convection: float = parameter(
-        0.0, "W/(m2.K)", "A fixed film coefficient; 0 uses the correlation", at_least=0
-    )
+    h_convection: float = parameter(0.0, "W/(m2.K)", "A fixed film coefficient; 0 uses the correlation", at_least=0)
     heat_capacity: float = parameter(22e3, "J/K", "Of the tube", at_least=0, source="assumed: 40 kg of steel")
     T_start: float = parameter(293.15, "K", "Of the tube", above=0)
 

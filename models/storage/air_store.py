@@ -2,9 +2,11 @@
 
 from enum import IntEnum
 
-from heliofmu.models import Subsystem, inlet, outlet
-from heliofmu.models.numerics import clip
+from heliofmu.models import Subsystem, inlet, outlet, total
 from heliofmu.models.properties import air
+
+# J/kg. A store that changes the air by less is not worth its pressure drop, and the thermostat eases shut.
+_WORTH_FULL_FLOW = 15e3
 
 
 class StoreMode(IntEnum):
@@ -17,10 +19,6 @@ class StoreMode(IntEnum):
     """All the air goes through, in the direction of discharging."""
     HOLD = 3
     """A thermostat sends through just enough air to bring the outlet to `T_set`, from above or below."""
-    CAP = 4
-    """As HOLD, but it only cools the air."""
-    BOOST = 5
-    """As HOLD, but it only warms the air."""
 
 
 class AirStore(Subsystem):
@@ -29,9 +27,7 @@ class AirStore(Subsystem):
     T_amb: float = inlet(293.15, "K", "Around the vessel", above=0)
     p_in: float = inlet(101325.0, "Pa", "Air arriving", above=0, optional=True)
     mode: int = inlet(StoreMode.CHARGE, "1", "What the valves do", optional=True)
-    T_set: float = inlet(
-        1134.0, "K", "Outlet temperature that the thermostat aims for", above=0, optional=True
-    )
+    T_set: float = inlet(1134.0, "K", "Outlet temperature that the thermostat aims for", above=0, optional=True)
 
     T_out: float = outlet("K", "Air leaving, after mixing; mean over the step", 293.15)
     dp: float = outlet("Pa", "Pressure drop", nominal=1e5)
@@ -40,10 +36,12 @@ class AirStore(Subsystem):
     T_top: float = outlet("K", "The store at its hot end")
     T_bottom: float = outlet("K", "The store at its cold end")
     T_mean: float = outlet("K", "Mean of the store")
+    E_charged: float = total("J", "Heat taken from the air")
+    E_discharged: float = total("J", "Heat given to the air")
 
     @property
     def thermostatic(self) -> bool:
-        return self.mode >= StoreMode.HOLD
+        return self.mode == StoreMode.HOLD
 
     @property
     def charging(self) -> bool:
@@ -51,8 +49,7 @@ class AirStore(Subsystem):
 
     @property
     def valves_open(self) -> bool:
-        refused = StoreMode.BOOST if self.charging else StoreMode.CAP
-        return self.m_flow > 0 and self.mode != StoreMode.IDLE and self.mode != refused
+        return self.m_flow > 0 and self.mode != StoreMode.IDLE
 
     def share_for(self, h_store: float) -> float:
         """The share of the air to send through, if it comes back with the enthalpy `h_store`."""
@@ -62,12 +59,13 @@ class AirStore(Subsystem):
         wanted, offered = air.enthalpy(self.T_set) - h_in, h_store - h_in
         if wanted * offered <= 0:
             return 0.0
-        # A store within a kelvin or so of the air is not worth opening; closing gradually avoids chatter.
-        return min(wanted / offered, 1.0) * clip(abs(offered) / 2e3, 0.0, 1.0)
+        return min(wanted / offered, abs(offered) / _WORTH_FULL_FLOW, 1.0)
 
     def deliver(self, heat_taken: float, dt: float) -> None:
         """Set the outlet from the heat, J, that the store took from the air in this step."""
         self.Q_flow = heat_taken / dt
+        self.E_charged += max(heat_taken, 0.0)
+        self.E_discharged += max(-heat_taken, 0.0)
         if heat_taken == 0:
             self.T_out = self.T_in
         else:

@@ -10,17 +10,7 @@ With G the mass flux, and per unit of bed volume:
 
 import math
 
-from heliofmu.models import (
-    Array,
-    Subsystem,
-    energy_loss,
-    energy_stored,
-    inlet,
-    outlet,
-    parameter,
-    scratch,
-    state,
-)
+from heliofmu.models import Array, Subsystem, energy_loss, energy_stored, inlet, outlet, parameter, scratch, state
 from heliofmu.models.numerics import clip
 from heliofmu.models.storage.bed_scheme import Cells, Profile, advance
 
@@ -124,9 +114,7 @@ class Bed(Subsystem):
             cells.rock_low[along], cells.rock_high[along] = h + cp * (T_low - T), h + cp * (T_high - T)
             cells.rock_before[along] = h
         h_low, h_high = self.fluid_enthalpy(T_low), self.fluid_enthalpy(T_high)
-        return advance(
-            now, cells, stage, self.fluid_mass, m_flow, self.fluid_enthalpy(T_in), h_low, h_high, dt
-        )
+        return advance(now, cells, stage, self.fluid_mass, m_flow, self.fluid_enthalpy(T_in), h_low, h_high, dt)
 
     def keep_flow(self, downward: bool) -> None:
         """Make the last `try_flow` the state of the bed."""
@@ -185,6 +173,4 @@ class Bed(Subsystem):
         for probe in range(PROBES):
             depth = clip((probe + 0.5) * n / PROBES - 0.5, 0.0, n - 1.0)
             cell = min(int(depth), n - 2)
-            self.T_bed[probe] = self.T_rock[cell] + (depth - cell) * (
-                self.T_rock[cell + 1] - self.T_rock[cell]
-            )
+            self.T_bed[probe] = self.T_rock[cell] + (depth - cell) * (self.T_rock[cell + 1] - self.T_rock[cell])

@@ -100,9 +100,7 @@ def _limit(
     return clip(h_out, low, high) + excess / throughput
 
 
-def _settle(
-    now: Profile, cells: Cells, i: int, fluid_mass: float, excess: float, low: float, high: float
-) -> float:
+def _settle(now: Profile, cells: Cells, i: int, fluid_mass: float, excess: float, low: float, high: float) -> float:
     """Give cell `i` the excess energy, J, and return what it cannot hold."""
     now.rock[i], now.rock_slope[i], excess = _absorb(
         now.rock[i], now.rock_slope[i], cells.rock_mass[i], excess, cells.rock_low[i], cells.rock_high[i]

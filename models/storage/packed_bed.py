@@ -28,6 +28,7 @@ class PackedBed(Bed, AirStore):
     """
 
     layout: int = parameter(Layout.PARALLEL, "1", "Parallel reverses the air to discharge; series does not")
+    pressure_drop: bool = parameter(True, "1", "Whether the bed resists the flow, by Ergun's equation")
     T_start: float = parameter(293.15, "K", "Of the whole bed", above=0)
     hold_until: float = parameter(0.0, "s", "The bed keeps its starting state until this time", at_least=0)
 
@@ -57,7 +58,7 @@ class PackedBed(Bed, AirStore):
             self.lose_heat(active / 2)
         self.deliver(heat_taken, dt)
         self.report_state()
-        if self.share > 0:
+        if self.share > 0 and self.pressure_drop:
             density, viscosity = air.density(self.T_mean, self.p_in), air.viscosity(self.T_mean)
             flux = self.share * self.m_flow / self.area
             self.dp = self.height * ergun_gradient(flux, density, viscosity, self.void, self.rock_diameter)

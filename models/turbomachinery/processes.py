@@ -12,9 +12,7 @@ def compression_work(T_in: float, pressure_ratio: float, efficiency: float) -> f
 
 def expansion_work(T_in: float, pressure_ratio: float, efficiency: float) -> float:
     """Work given by a turbine, J/kg. The ratio is inlet over outlet."""
-    return efficiency * (
-        air.enthalpy(T_in) - air.enthalpy(air.isentropic_temperature(T_in, 1 / pressure_ratio))
-    )
+    return efficiency * (air.enthalpy(T_in) - air.enthalpy(air.isentropic_temperature(T_in, 1 / pressure_ratio)))
 
 
 def blade_speed_efficiency(speed_ratio: float, best_ratio: float, best_efficiency: float) -> float:

@@ -28,15 +28,9 @@ class RecuperatedTurbine(Subsystem):
 
     m_flow_design: float = parameter(0.06, "kg/s", "Air flow at full speed", above=0, source=_MACHINES)
     pressure_ratio: float = parameter(1.5, "1", "Of the compressor at full speed", above=1, source=_MACHINES)
-    efficiency_compressor: float = parameter(
-        0.62, "1", "Isentropic", above=0, within=(0, 1), source=_MACHINES
-    )
-    efficiency_turbine: float = parameter(
-        0.62, "1", "Isentropic, at its best", within=(0, 1), source=_MACHINES
-    )
-    efficiency_mechanical: float = parameter(
-        0.97, "1", "On net power", above=0, within=(0, 1), source=_MACHINES
-    )
+    efficiency_compressor: float = parameter(0.62, "1", "Isentropic", above=0, within=(0, 1), source=_MACHINES)
+    efficiency_turbine: float = parameter(0.62, "1", "Isentropic, at its best", within=(0, 1), source=_MACHINES)
+    efficiency_mechanical: float = parameter(0.97, "1", "On net power", above=0, within=(0, 1), source=_MACHINES)
     speed_design: float = parameter(3000.0, "1/s", "Revolutions at full speed", above=0, source=_MACHINES)
     turbine_diameter: float = parameter(0.03, "m", "Of the wheel", above=0, source=_MACHINES)
     pressure_loss: float = parameter(0.0, "1", "Share of the turbine's ratio lost in ducts", within=(0, 0.5))
@@ -44,9 +38,7 @@ class RecuperatedTurbine(Subsystem):
     plate_width: float = parameter(0.5, "m", "Of the recuperator", above=0, source=_PLATES)
     plate_length: float = parameter(0.6, "m", "Of the recuperator", above=0, source=_PLATES)
     plate_thickness: float = parameter(0.001, "m", "Of the recuperator", at_least=0, source=_PLATES)
-    plate_conductivity: float = parameter(
-        60.0, "W/(m.K)", "Of the steel", above=0, source="Cicinelli, eq. 2.22"
-    )
+    plate_conductivity: float = parameter(60.0, "W/(m.K)", "Of the steel", above=0, source="Cicinelli, eq. 2.22")
     channel_height: float = parameter(0.002, "m", "Between two plates", above=0, source=_PLATES)
     channel_pairs: int = parameter(40, "1", "Hot and cold channels", at_least=1, source=_PLATES)
     fouling: float = parameter(0.0018, "m2.K/W", "On each face", at_least=0, source="Cicinelli, eq. 2.22")
@@ -150,11 +142,7 @@ class RecuperatedTurbine(Subsystem):
 
     def plate_imbalance(self, T: float, dt: float) -> float:
         from_exhaust = self.m_flow * (air.enthalpy(self.T_turbine_out) - air.enthalpy(T))
-        return (
-            from_exhaust
-            - self.UA_loss * (T - self.T_amb)
-            - self.hot_end_capacity * (T - self.T_recuperator) / dt
-        )
+        return from_exhaust - self.UA_loss * (T - self.T_amb) - self.hot_end_capacity * (T - self.T_recuperator) / dt
 
     def recuperate(self) -> None:
         T_cold, T_hot = self.T_compressor_out, self.T_recuperator
@@ -176,9 +164,7 @@ class RecuperatedTurbine(Subsystem):
 
     def conductance(self, T_cold: float, T_hot: float) -> float:
         """UA, W/K. Both faces of every channel pass heat."""
-        hydraulic_diameter = (
-            2 * self.plate_width * self.channel_height / (self.plate_width + self.channel_height)
-        )
+        hydraulic_diameter = 2 * self.plate_width * self.channel_height / (self.plate_width + self.channel_height)
         films = hydraulic_diameter / _NUSSELT * (1 / air.conductivity(T_cold) + 1 / air.conductivity(T_hot))
         resistance = films + 2 * self.fouling + self.plate_thickness / self.plate_conductivity
         return 2 * self.plate_width * self.plate_length * self.channel_pairs / resistance

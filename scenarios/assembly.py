@@ -1,0 +1,98 @@
+"""From a scenario to a running master: the weather, the span of time, and the FMUs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from heliofmu.fmus.build import Runtime, build_fmu, compile_models
+from heliofmu.models.constants import DAY
+from heliofmu.orchestrator.loop import loop_recipe
+from heliofmu.orchestrator.master import Master
+from heliofmu.orchestrator.system import Settings
+from heliofmu.scenarios.scenario import Scenario
+from heliofmu.scenarios.weather import Signal, Weather, load_weather
+from heliofmu.support.errors import InputError
+from heliofmu.support.units import to_si
+
+MOST_STEPS = 2_000_000_000
+LONGEST_RUN = 200 * 365 * DAY
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """All that a scenario knows of time before it runs."""
+
+    weather: Weather
+    start: float
+    stop: float
+    signals: dict[str, Signal]
+    """`weather.NAME` and `series.NAME`."""
+
+
+def seconds(moment: float | str, weather: Weather) -> float:
+    """Seconds from time zero, for a number, a duration ("10min"), a time of day ("08:30") or a date."""
+    if isinstance(moment, str) and any(mark in moment.strip()[1:].replace("e-", "") for mark in "-:/"):
+        hours, colon, minutes = moment.strip().partition(":")
+        if colon and hours.isdigit() and minutes.isdigit():
+            return 3600.0 * int(hours) + 60.0 * int(minutes)
+        return weather.time_of(moment)
+    return to_si(moment, "s")
+
+
+def lay_out_time(scenario: Scenario, horizon: float = 0.0) -> Timeline:
+    """Weather that repeats is laid out to the stop, or to `horizon` if that is later."""
+    experiment = scenario.experiment
+    weather = load_weather(scenario.weather)
+    start = _moment("start", experiment.start, weather)
+    if experiment.stop is not None:
+        stop = _moment("stop", experiment.stop, weather)
+    else:
+        stop = weather.duration if math.isfinite(weather.duration) else (start // DAY + 1) * DAY
+    if not 0 <= start < stop:
+        raise InputError(f"The run must start at or after time zero and before it stops, not {start:g} to {stop:g} s.")
+    if stop > weather.duration + 1e-6:
+        raise InputError(
+            f"The run would stop after {stop / DAY:.6g} days, but {weather.name} covers {weather.duration / DAY:.6g}."
+        )
+    if stop > LONGEST_RUN or (stop - start) / experiment.step > MOST_STEPS:
+        raise InputError(
+            f"A run may last {LONGEST_RUN / DAY / 365:g} years and take {MOST_STEPS:,} steps. This one would take "
+            f"{(stop - start) / experiment.step:.3g} steps of {experiment.step:g} s."
+        )
+    end = max(stop, horizon)
+    if math.isinf(weather.duration) and end > DAY:
+        weather = load_weather(scenario.weather, end)
+    signals = {f"weather.{name}": signal for name, signal in weather.signals.items()}
+    signals |= {f"series.{name}": table.signal(end) for name, table in scenario.series.items()}
+    return Timeline(weather, start, stop, signals)
+
+
+def _moment(key: str, given: float | str, weather: Weather) -> float:
+    try:
+        return seconds(given, weather)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def settings_of(scenario: Scenario, start: float) -> Settings:
+    experiment = scenario.experiment
+    if experiment.tolerance and experiment.master != "iterative":
+        raise InputError(f"A tolerance needs the iterative master: {experiment.master} cannot take a step back.")
+    return Settings(experiment.step, start, experiment.master, experiment.tolerance, experiment.coupling_tolerance)
+
+
+def build_fmus(scenario: Scenario, runtime: Runtime, announce: Callable[[int], None] | None = None) -> dict[str, Path]:
+    """Each instance's FMU, from the cache. A subsystem in plain Python stays so in any runtime."""
+    compile_models((part.model for part in scenario.parts.values() if part.model), [loop_recipe()], announce)
+    return {
+        name: part.fmu if part.model is None else build_fmu(part.model, runtime if part.model.compiled else "python")
+        for name, part in scenario.parts.items()
+        if part.model or part.fmu
+    }
+
+
+def start_master(scenario: Scenario, timeline: Timeline, fmus: dict[str, Path], watched: list[str]) -> Master:
+    values = {f"{name}.{key}": value for name, part in scenario.parts.items() for key, value in part.values.items()}
+    settings = settings_of(scenario, timeline.start)
+    return Master(fmus, scenario.connections, settings, values=values, series=timeline.signals, watched=watched)

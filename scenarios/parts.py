@@ -1,0 +1,197 @@
+"""The subsystems of a scenario: what each is, and the values that it is given."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heliofmu.fmus.catalogue import find_model
+from heliofmu.fmus.description import summary_line
+from heliofmu.fmus.interface import scalars
+from heliofmu.models import Subsystem
+from heliofmu.models.variables import Ledger, Role, Variable
+from heliofmu.orchestrator.description import BaseUnit, Port, read_description
+from heliofmu.orchestrator.system import split
+from heliofmu.scenarios.document import SECTIONS, Document
+from heliofmu.scenarios.values import element_values
+from heliofmu.support.errors import InputError, closest, suggest
+
+MOST_PARTS = 1000
+_ROLES = {"parameter": Role.PARAMETER, "input": Role.INLET, "output": Role.OUTLET}
+_KINDS = {"Real": float, "Integer": int, "Boolean": bool, "String": str}
+
+
+@dataclass
+class Part:
+    """One instance in a plant: a subsystem class, or else a finished FMU."""
+
+    name: str
+    model: type[Subsystem] | None
+    fmu: Path | None
+    summary: str
+    variables: Mapping[str, Variable]
+    """As declared, so that a table is one entry."""
+    scalars: Mapping[str, Variable]
+    """By FMI name, with a table's elements one by one. `start` is the default."""
+    tunable: frozenset[str]
+    units: Mapping[str, BaseUnit] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
+    """What the scenario sets, by FMI name, in the variable's own unit."""
+
+    def named(self, role: Role) -> list[str]:
+        return [name for name, variable in self.scalars.items() if variable.role is role]
+
+
+def open_part(name: str, model: str) -> Part:
+    """`model` is a bundled name, "file.py:Class" or "file.fmu"."""
+    if model.lower().endswith(".fmu"):
+        description = read_description(Path(model))
+        variables = {key: _as_variable(port) for key, port in description.ports.items()}
+        tunable = frozenset(key for key, port in description.ports.items() if port.variability == "tunable")
+        return Part(name, None, Path(model), description.summary, variables, variables, tunable, description.units)
+    found = find_model(model)
+    public = {key: each for key, each in found.variables.items() if each.role not in (Role.STATE, Role.SCRATCH)}
+    tunable = frozenset(key for key, scalar in scalars(found).items() if scalar.tunable)
+    return Part(name, found, None, summary_line(found), public, _scalar_variables(found), tunable)
+
+
+@functools.cache
+def _scalar_variables(model: type[Subsystem]) -> dict[str, Variable]:
+    return {
+        name: dataclasses.replace(scalar.variable, name=name, shape=(), start=scalar.default)
+        for name, scalar in scalars(model).items()
+    }
+
+
+def _as_variable(port: Port) -> Variable:
+    choices = (entry.partition("=") for entry in port.notes.get("choices", "").split())
+    ledgers = {ledger.value: ledger for ledger in Ledger}
+    return Variable(
+        _ROLES.get(port.causality, Role.STATE),
+        port.start,
+        port.unit,
+        port.description,
+        minimum=port.minimum,
+        maximum=port.maximum,
+        nominal=port.nominal,
+        choices={name: int(number) for name, _, number in choices if number.isdigit()},
+        sampled="sampled" in port.notes,
+        optional="optional" in port.notes,
+        ledger=ledgers.get(port.notes.get("ledger", "")),
+        name=port.name,
+        kind=_KINDS[port.type],
+    )
+
+
+class AlreadyReported(InputError):
+    """The name is of a subsystem that could not be opened, so there is nothing more to say."""
+
+
+class Parts(Mapping[str, Part]):
+    """All the subsystems. Values may refer to each other, and are worked out as they are needed."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._parts: dict[str, Part] = {}
+        self._waiting: dict[tuple[str, str], Any] = {}
+        self._working_on: list[str] = []
+        instances = document.instances()
+        if not 0 < len(instances) <= MOST_PARTS:
+            raise InputError(f"{document.file}: a scenario has from 1 to {MOST_PARTS} subsystems, each a table.")
+        for name, table in instances.items():
+            self._open(name, table)
+        while self._waiting:
+            self._resolve(*next(iter(self._waiting)))
+
+    def __getitem__(self, name: str) -> Part:
+        return self._parts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def _open(self, name: str, table: Any) -> None:
+        if not isinstance(table, dict) or "model" not in table:
+            known = [*SECTIONS, *(key for key, each in self._document.instances().items() if _has_model(each))]
+            hint = suggest(name, known) if closest(name, known) else ' A subsystem is a table with a "model".'
+            self._document.complain(name if isinstance(table, dict) else "", name, f'unknown name "{name}".{hint}')
+        elif not (name.isidentifier() and name.isascii()):
+            self._document.complain(name, "", "name a subsystem with the letters A-Z, digits and underscores.")
+        else:
+            with self._document.checking(name, "model", named=False):
+                self._parts[name] = open_part(name, str(table["model"]))
+                self._waiting |= {(name, key): value for key, value in _flatten(table).items() if key != "model"}
+
+    def _resolve(self, instance: str, key: str) -> None:
+        part, given = self._parts[instance], self._waiting.pop((instance, key))
+        self._working_on.append(f"{instance}.{key}")
+        with self._document.checking(instance, key, named=False):
+            variable = _settable(part, key)
+            try:
+                part.values |= element_values(variable, given, self.parameter)
+            except InputError as error:
+                raise InputError(*(f"{key}: {problem}" for problem in error.problems)) from None
+        self._working_on.pop()
+
+    def variable(self, name: str) -> Variable:
+        """The scalar `instance.name`."""
+        instance, key = split(name)
+        if instance not in self._parts:
+            if instance in self._document.instances():
+                raise AlreadyReported
+            raise InputError(f'unknown subsystem "{instance}" in "{name}".{suggest(instance, self._parts)}')
+        if key not in self._parts[instance].scalars:
+            raise InputError(f'{instance} has no variable "{key}".{suggest(key, self._parts[instance].scalars)}')
+        return self._parts[instance].scalars[key]
+
+    def parameter(self, name: str) -> float:
+        """The value of a parameter, given or default."""
+        variable = self.variable(name)
+        instance, key = split(name)
+        if variable.role is not Role.PARAMETER or variable.kind is str:
+            raise InputError(f"{name} is not a numeric parameter, so its value is not known beforehand.")
+        if name in self._working_on:
+            raise InputError(f"the values go round in a cycle: {' -> '.join([*self._working_on, name])}.")
+        for pending in (key.partition("[")[0], key):
+            if (instance, pending) in self._waiting:
+                self._resolve(instance, pending)
+        return float(self._parts[instance].values.get(key, variable.start or 0.0))
+
+
+def _has_model(table: Any) -> bool:
+    return isinstance(table, dict) and "model" in table
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Other tools' variables have dots in their names, which TOML reads as nested tables."""
+    flat = {}
+    for key, value in table.items():
+        flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def _settable(part: Part, key: str) -> Variable:
+    variable = part.variables.get(key) or part.scalars.get(key)
+    if variable is None:
+        settable = {name: each for name, each in part.variables.items() if each.role in (Role.PARAMETER, Role.INLET)}
+        hint = suggest(key, settable)
+        if (match := closest(key, settable)) and settable[match].unit not in ("1", ""):
+            hint = f' Did you mean "{match}" ({settable[match].unit})?'
+        raise InputError(f'unknown parameter "{key}".{hint}')
+    # A finished FMU may let the start value of a state be set.
+    if variable.role is Role.OUTLET and (part.model or variable.start is None):
+        raise InputError(f'"{key}" is an output, which cannot be set.')
+    return variable
+
+
+def default_as_written(variable: Variable) -> Any:
+    """A variable's default, as a scenario file would give it."""
+    if variable.choices:
+        return next(name for name, number in variable.choices.items() if number == variable.start)
+    return np.asarray(variable.start, float).tolist() if variable.shape else variable.kind(variable.start)

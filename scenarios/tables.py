@@ -1,0 +1,53 @@
+"""The fixed tables of a scenario, and how pydantic's findings are worded."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from heliofmu.scenarios.document import Document
+from heliofmu.scenarios.values import quantity
+from heliofmu.support.errors import suggest
+
+Duration = Annotated[float, BeforeValidator(lambda given: quantity(given, "s")), Field(gt=0)]
+Moment = Annotated[float | str, BeforeValidator(lambda given: given if isinstance(given, int | float) else str(given))]
+"""Seconds, a duration from time zero, or a date. Only the weather can place a date."""
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Experiment(Table):
+    start: Moment = 0.0
+    stop: Moment | None = None
+    """The end of the weather by default, or of one design day."""
+    step: Duration = 60.0
+    output_step: Duration | None = None
+    master: Literal["iterative", "gauss-seidel", "jacobi"] = "iterative"
+    runtime: Literal["python", "native"] = "python"
+    tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    coupling_tolerance: Annotated[float, Field(gt=0, lt=1)] = 1e-6
+
+
+def validate(model: type[Model], given: Any, document: Document, table: str, key: str = "") -> Model | None:
+    """`given` as a `model`, or None with its problems noted. `key` names an entry within the table."""
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        for finding in error.errors():
+            path = [str(part) for part in finding["loc"]]
+            name = ".".join(filter(None, [key, *path]))
+            if finding["type"] == "extra_forbidden":
+                message = f'unknown key "{name}".' + (suggest(path[0], model.model_fields) if len(path) == 1 else "")
+            elif finding["type"] == "missing":
+                message = f'"{name}" is missing.'
+            elif finding["type"] == "value_error":
+                message = f"{name}: {finding['ctx']['error']}".removeprefix(": ")
+            elif finding["type"] == "model_type":
+                message = f"{name or table} should be a table."
+            else:
+                message = f"{name}: {finding['msg'].removeprefix('Input ')}, not {finding['input']!r:.60}."
+            document.complain(table, key or next(iter(path), ""), message)
+    return None
