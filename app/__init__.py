@@ -1,1 +1,44 @@
-"""Concentrated-solar plants with thermal storage, co-simulated as FMI 2.0 FMUs."""
+"""Concentrated-solar plants with thermal storage, co-simulated as FMI 2.0 FMUs.
+
+    result = heliofmu.load("dish-brayton", weather="greensboro").run()
+
+The names below and those in `heliofmu.models` are the public interface. The other modules may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from heliofmu.support.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from heliofmu.plant import Plant as Plant
+    from heliofmu.plant import load as load
+    from heliofmu.results.result import Result as Result
+    from heliofmu.results.result import read_result as read_result
+    from heliofmu.snapshot import Snapshot as Snapshot
+    from heliofmu.support.errors import InputError as InputError
+    from heliofmu.support.errors import SimulationError as SimulationError
+
+# Imported on first use, so that `heliofmu --help` and an FMU's slave load no more than they need.
+_HOMES = {
+    "InputError": "support.errors",
+    "Plant": "plant",
+    "Result": "results.result",
+    "SimulationError": "support.errors",
+    "Snapshot": "snapshot",
+    "load": "plant",
+    "read_result": "results.result",
+}
+
+__all__ = ["__version__"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'heliofmu' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"heliofmu.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

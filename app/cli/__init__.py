@@ -1,1 +1,55 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from heliofmu.cli import catalogue, run, size, steady, verify
+from heliofmu.support.errors import InputError, SimulationError
+from heliofmu.support.version import VERSION
+
+app = typer.Typer(
+    help="Simulate concentrated-solar plants with thermal storage, as co-simulated FMUs.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command("run")(run.run)
+app.command("steady")(steady.steady)
+app.command("list")(catalogue.list_all)
+app.command("describe")(catalogue.describe)
+app.command("new")(catalogue.new)
+app.command("verify")(verify.verify)
+app.command("size")(size.size)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"heliofmu {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 2 on bad input and 1 when a simulation fails."""
+    try:
+        app(arguments, prog_name="heliofmu")
+    except (InputError, SimulationError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        print(f"{error.filename or 'heliofmu'}: {error.strerror}.", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,80 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from heliofmu.results.headlines import headlines, limit_sentence
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def announce_compiling(count: int) -> None:
+    print(f"Compiling {count} {'model' if count == 1 else 'models'}. This happens once.", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def quiet_stdout() -> Iterator[None]:
+    """Send what FMUs print, from Python or from C, to standard error."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] | None = None, right: Iterable[int] = ()) -> None:
+    """Aligned columns, of which those numbered in `right` hold figures. No text is read as markup."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    body, figures = [[Text(cell) for cell in row] for row in rows], set(right)
+    table = Table(box=None, show_header=header is not None, pad_edge=False)
+    for index, title in enumerate(header or [""] * max(map(len, body), default=0)):
+        table.add_column(Text(title), justify="right" if index in figures else "left", overflow="fold")
+    for row in body:
+        table.add_row(*row)
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextlib.contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the share done."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    # No refreshing thread: it would fight Python FMUs for the interpreter at every call.
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=1.0)
+        yield lambda share: bar.update(task, completed=share, refresh=True)
+
+
+def print_summary(summary: dict[str, Any]) -> None:
+    print_table(headlines(summary), right=[1])
+    for limit in summary["limits"]:
+        print(f"Limit passed: {limit_sentence(limit)}")
+    for warning in summary["warnings"]:
+        warn(warning)

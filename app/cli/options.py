@@ -1,0 +1,59 @@
+"""Arguments that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from heliofmu.support.errors import InputError
+
+if TYPE_CHECKING:
+    from heliofmu.scenarios.scenario import Scenario
+
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A bundled scenario, or a file.")]
+Weather = Annotated[
+    str | None, typer.Option(metavar="W", help="A file, greensboro, miami, clearsky:LAT,LON or pvgis:LAT,LON.")
+]
+Start = Annotated[str | None, typer.Option(metavar="T", help="Seconds, a duration (2d) or a date (06-21).")]
+Stop = Annotated[str | None, typer.Option(metavar="T", help="As --start. By default, the end of the weather.")]
+Step = Annotated[str | None, typer.Option(metavar="T", help="Seconds, or a duration (10min).")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help='Override a value: storage.height="1 m". Repeatable.'),
+]
+Runtime = Annotated[str | None, typer.Option(metavar="python|native", help="What kind of FMUs to build.")]
+Master = Annotated[str | None, typer.Option(metavar="iterative|gauss-seidel|jacobi", help="How to couple the FMUs.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. By default, a new folder in results/.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in that folder.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+
+
+def parse_value(text: str) -> Any:
+    """As TOML reads it, or else as text, so that `2 m` and `series` need no quotes."""
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+    return value if isinstance(value, bool | int | float | str | list | dict) else text.strip()
+
+
+def overrides(assignments: list[str] | None, weather: str | None = None, **experiment: Any) -> dict[str, Any]:
+    """`--set` and the options that stand for keys of [weather] and [experiment], by dotted name."""
+    values = {}
+    for assignment in assignments or []:
+        name, equals, text = assignment.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"--set {assignment}: expected NAME=VALUE, as in storage.height=1.5.")
+        values[name.strip()] = parse_value(text)
+    named = {"weather.source": weather} | {f"experiment.{key}": value for key, value in experiment.items()}
+    return values | {name: value for name, value in named.items() if value is not None}
+
+
+def open_scenario(
+    name: str, assignments: list[str] | None, weather: str | None = None, **experiment: Any
+) -> "Scenario":
+    from heliofmu.scenarios.scenario import read_scenario
+
+    return read_scenario(name, overrides(assignments, weather, **experiment))

@@ -1,0 +1,58 @@
+"""`heliofmu run`."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from heliofmu.cli import display, options
+from heliofmu.support.errors import SimulationError
+
+
+def run(
+    scenario: options.ScenarioName,
+    weather: options.Weather = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    step: options.Step = None,
+    assignments: options.Set = None,
+    runtime: options.Runtime = None,
+    master: options.Master = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="Let the master choose steps up to --step, to this relative error.")
+    ] = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_report: options.NoReport = False,
+    as_json: options.Json = False,
+) -> None:
+    """Simulate a plant, and write its time series, summary, scenario and report."""
+    from heliofmu import running
+    from heliofmu.results.folder import unused_folder
+    from heliofmu.simulation import Simulation
+
+    with display.quiet_stdout():
+        chosen = options.open_scenario(
+            scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime, master=master,
+            tolerance=tolerance,
+        )  # fmt: skip
+        with Simulation(chosen, announce=display.announce_compiling) as simulation:
+            folder = out or unused_folder(chosen.name)
+            try:
+                with display.progress_bar(chosen.name) as progress:
+                    result = running.run(
+                        simulation, folder, report=not no_report, overwrite=overwrite, progress=progress
+                    )
+            except KeyboardInterrupt as interrupt:
+                print(f"Stopped. The results so far are in {folder}.", file=sys.stderr)
+                raise typer.Exit(128 + getattr(signal, str(interrupt) or "SIGINT")) from None
+            except SimulationError as error:
+                if error.result is None:
+                    raise
+                raise SimulationError(f"{error}\nThe results so far are in {folder}.") from None
+    if as_json:
+        display.print_json(result.summary)
+    else:
+        display.print_summary(result.summary)
+        print(f"Results are in {folder}" + ("" if no_report else f"; open {folder / 'report.html'}"))

@@ -1,0 +1,44 @@
+"""`heliofmu verify`."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heliofmu.cli import display, options
+
+
+def verify(
+    plant: Annotated[str | None, typer.Argument(help="Such as dish. By default, every plant.")] = None,
+    weather: Annotated[
+        Path | None,
+        typer.Option("--weather-dir", metavar="DIR", help="A folder with the weather files that some rows need."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Recompute the published tables, and fail if any value is outside its tolerance."""
+    from heliofmu import verification
+    from heliofmu.verification.rows import HEADER
+
+    results = {}
+    for name in [verification.canonical_name(plant)] if plant else verification.plant_names():
+        result = results[name] = verification.verify(name, weather)
+        if not as_json:
+            print(f"{result.title}\n")
+            display.print_table((row.cells() for row in result.rows), HEADER, right=range(1, 6))
+            print("\nNot reproducible:")
+            for sentence in result.not_reproducible:
+                print(textwrap.fill(sentence, 110, initial_indent="- ", subsequent_indent="  "))
+            print()
+    rows = [row.as_dict() | {"plant": name} for name, result in results.items() for row in result.rows]
+    passed = all(result.passed for result in results.values())
+    if as_json:
+        beyond_reach = {name: result.not_reproducible for name, result in results.items()}
+        display.print_json({"passed": passed, "rows": rows, "not_reproducible": beyond_reach})
+    else:
+        statuses = [row["status"] for row in rows]
+        print(
+            f"{statuses.count('pass')} within tolerance, {statuses.count('fail')} outside, {statuses.count('skipped')} skipped."
+        )
+    raise typer.Exit(0 if passed else 1)

@@ -1,0 +1,165 @@
+"""The Python API: load a plant, then run it whole or step it by hand."""
+
+import weakref
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from heliofmu import running
+from heliofmu.models.variables import Role
+from heliofmu.orchestrator.system import split
+from heliofmu.results.result import Result
+from heliofmu.scenarios.scenario import Scenario, read_scenario
+from heliofmu.scenarios.values import quantity
+from heliofmu.simulation import Simulation
+from heliofmu.snapshot import Snapshot, read_snapshot
+from heliofmu.steady import settle
+from heliofmu.support.cache import digest
+from heliofmu.support.errors import InputError
+
+Time = float | str
+"""Seconds, or text such as "10min", "2d" or, for a moment, a date."""
+
+
+def load(
+    scenario: str | Path,
+    *,
+    weather: str | Path | None = None,
+    start: Time | None = None,
+    stop: Time | None = None,
+    step: Time | None = None,
+    runtime: str | None = None,
+    master: str | None = None,
+    tolerance: float | None = None,
+    set: Mapping[str, Any] | None = None,
+) -> "Plant":
+    """Read a bundled scenario or a file. The arguments are those of `heliofmu run`.
+
+    `set` overrides the scenario, as in `{"storage.height": "1 m"}`. Raises `InputError` with every problem.
+    """
+    experiment = {"start": start, "stop": stop, "step": step, "runtime": runtime, "master": master}
+    values = {f"experiment.{key}": value for key, value in {**experiment, "tolerance": tolerance}.items()}
+    values["weather.source"] = None if weather is None else str(weather)
+    given = {name: value for name, value in values.items() if value is not None}
+    return Plant(read_scenario(scenario, {**(set or {}), **given}))
+
+
+class Plant:
+    """A scenario ready to simulate. Its FMUs start when first needed, and end with `close` or a `with` block."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._live: Simulation | None = None
+        self._release: Callable[[], object] = lambda: None
+        self._forced: dict[str, Any] = {}
+        self._spent = False
+
+    @property
+    def _simulation(self) -> Simulation:
+        if self._live is None:
+            self._live = Simulation(self._scenario)
+            self._release = weakref.finalize(self, self._live.close)
+            for name, value in self._forced.items():
+                self._live.set(name, value)
+        return self._live
+
+    @property
+    def time(self) -> float:
+        """Seconds from time zero, which is where the weather begins."""
+        return self._simulation.time
+
+    def run(
+        self,
+        out: str | Path | None = None,
+        *,
+        report: bool = True,
+        overwrite: bool = False,
+        progress: Callable[[float], None] | None = None,
+    ) -> Result:
+        """Simulate from the present time to the stop; after a finished or failed run, from the start again.
+
+        With `out`, the result files are written there. `progress` is called with the share done.
+        A `SimulationError` carries the results up to the failure as its `result`.
+        """
+        if self._live and (self._spent or self._live.master.has_reached(self._live.timeline.stop)):
+            self.close()
+        folder = None if out is None else Path(out)
+        simulation, self._spent = self._simulation, True
+        return running.run(simulation, folder, report=report, overwrite=overwrite, progress=progress)
+
+    def steady(self, dni: float | str) -> dict[str, Any]:
+        """The outputs by name, once they have settled under this irradiance in W/m2."""
+        return settle(self._scenario, quantity(dni, "W/m2"))
+
+    def step(self, duration: Time | None = None) -> float:
+        """Advance by the scenario's step, or by `duration` in as many steps as that takes. Returns the time."""
+        simulation = self._simulation
+        span = simulation.master.settings.step if duration is None else quantity(duration, "s")
+        if span <= 0:
+            raise InputError(f"A step must be longer than 0 s, not {span:g}.")
+        for _ in simulation.advance(simulation.time + span):
+            pass
+        return simulation.time
+
+    def get(self, name: str) -> Any:
+        """`instance.name` or `weather.name` in SI, as the last step left it. A table comes as an array."""
+        instance, key = split(name)
+        part = self._scenario.parts.get(instance)
+        if part and key in part.variables and (table := part.variables[key]).shape:
+            values = [self._simulation.get(f"{instance}.{element}") for element in table.elements()]
+            return np.reshape(values, table.shape)
+        return self._simulation.get(name)
+
+    def set(self, name: str, value: Any) -> None:
+        """Change a parameter or an input; the value may carry a unit.
+
+        Before the first step any parameter can change, and after it those that are tunable. Setting a
+        connected input, or an output or weather signal that feeds some, overrides the connection until
+        it is set to None.
+        """
+        instance, key = split(name)
+        part = self._scenario.parts.get(instance)
+        variable = (part.variables.get(key) if part else None) or self._scenario.variable(name)
+        if self._live and self._live.time > self._live.timeline.start and not self._spent:
+            self._live.set(name, value)
+        elif variable.role is Role.PARAMETER:
+            self._scenario = self._scenario.changed({name: value}, "set()")
+            self.close()
+        else:
+            self._simulation.set(name, value)
+            self._forced[name] = value
+
+    def snapshot(self) -> Snapshot:
+        """The whole state, to come back to with `restore`."""
+        simulation = self._simulation
+        return Snapshot(simulation.time, self._identity(), simulation.master.snapshot(), simulation.event_state())
+
+    def restore(self, snapshot: Snapshot | str | Path) -> None:
+        """Return to a snapshot, or to one saved in a file. Parameters return to what they were then."""
+        if not isinstance(snapshot, Snapshot):
+            snapshot = read_snapshot(Path(snapshot))
+        if snapshot._plant != self._identity():
+            raise InputError("The snapshot is of a plant with other subsystems, connections, columns or runtime.")
+        self._simulation.master.restore(snapshot._state)
+        self._simulation.restore_event_state(snapshot._events)
+        self._spent = False
+
+    def _identity(self) -> str:
+        simulation = self._simulation
+        return digest(simulation.runtime, *simulation.master.wiring.signals, *simulation.master.wiring.links)
+
+    def close(self) -> None:
+        """Free the FMUs. Using the plant again starts it afresh."""
+        self._release()
+        self._live, self._spent = None, False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Plant {self._scenario.name}: {', '.join(self._scenario.parts)}>"

@@ -1,0 +1,78 @@
+"""The energy accounts of a run, kept from every step whether or not it is recorded."""
+
+import numpy as np
+
+from heliofmu.models.variables import Ledger
+from heliofmu.simulation import Log, Simulation
+
+KWH = 3.6e6
+_DELIVERED = ("solar", "electric", "heat")
+
+
+class Accounts:
+    """Each subsystem integrates its own terms. Here they are only added up, and none is a remainder."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._terms = [
+            (part.name, name, variable.ledger)
+            for part in simulation.scenario.parts.values()
+            for name, variable in part.scalars.items()
+            if variable.ledger
+        ]
+        names = [f"{instance}.{name}" for instance, name, _ in self._terms]
+        self._columns = [simulation.master.column(name) for name in names]
+        self._first = np.array([simulation.master.get(name) for name in names], float)
+        self._last = self._first
+        self._weather = simulation.timeline.weather
+        self._time = simulation.time
+        self._month_ends: dict[str, Log] = {}
+
+    def add(self, log: Log) -> None:
+        middles = (log[:, 0] + np.append(self._time, log[:-1, 0])) / 2
+        months = self._weather.timestamps(middles).astype("datetime64[M]")
+        for row in (*np.flatnonzero(months[1:] != months[:-1]), -1):
+            self._last = self._month_ends[str(months[row])] = log[row, self._columns]
+        self._time = log[-1, 0]
+
+    def _sum(self, changes: Log, *ledgers: Ledger) -> float:
+        return float(sum(change for change, term in zip(changes, self._terms, strict=True) if term[2] in ledgers))
+
+    def _by_key(self, changes: Log) -> dict[str, float]:
+        energy = dict.fromkeys(_DELIVERED, 0.0)
+        for change, (instance, name, ledger) in zip(changes, self._terms, strict=True):
+            key = name.removeprefix("E_")
+            if ledger in (Ledger.IN, Ledger.OUT, Ledger.LOSS):
+                key = f"{instance}_{key}" if ledger is Ledger.LOSS else key
+                energy[key] = energy.get(key, 0.0) + float(change) / KWH
+        return energy | {"stored": self._sum(changes, Ledger.STORED) / KWH}
+
+    def energy_kwh(self) -> dict[str, float]:
+        """What came in and went out by name, each loss as `instance_name`, and the rise in what is stored."""
+        return self._by_key(self._last - self._first)
+
+    def monthly_kwh(self) -> dict[str, dict[str, float]]:
+        ends = np.array([self._first, *self._month_ends.values()])
+        months = zip(self._month_ends, map(self._by_key, np.diff(ends, axis=0)), strict=True)
+        return {month: {key: energy[key] for key in _DELIVERED} for month, energy in months}
+
+    def terms(self) -> list[dict[str, str | float]]:
+        """Every term of the balance, with the subsystem that it belongs to."""
+        return [
+            {"instance": instance, "name": name.removeprefix("E_"), "kind": ledger.value, "kwh": float(change) / KWH}
+            for change, (instance, name, ledger) in zip(self._last - self._first, self._terms, strict=True)
+            if ledger is not Ledger.TOTAL
+        ]
+
+    def balance_error(self) -> float:
+        """The residual over the energy in. Where a store gave more than came in, over what went out."""
+        changes = self._last - self._first
+        entered = self._sum(changes, Ledger.IN)
+        left = self._sum(changes, Ledger.OUT, Ledger.LOSS)
+        residual = entered - left - self._sum(changes, Ledger.STORED)
+        # A plant at rest has only the rounding of its stored energy to show.
+        rounding = 1e-6 * self._sum(np.abs(self._last), Ledger.STORED)
+        return abs(residual) / max(entered, abs(left), rounding, 1.0)
+
+    def time_on(self) -> float:
+        changes = zip(self._last - self._first, self._terms, strict=True)
+        return max((float(change) for change, term in changes if term[1] == "time_on"), default=0.0)

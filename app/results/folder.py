@@ -1,0 +1,93 @@
+"""A folder of results. Whatever stops a run, what is in the folder stays readable."""
+
+import contextlib
+import csv
+import io
+import itertools
+import json
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliofmu.support.errors import InputError
+
+TIMESERIES, SUMMARY, SCENARIO, REPORT = "timeseries.csv", "summary.json", "scenario.toml", "report.html"
+
+_SUMMARY_ROOM = 2**15
+_ROWS_AT_ONCE = 1000
+
+
+def unused_folder(name: str) -> Path:
+    """`results/NAME`, or `results/NAME-2` and so on if that exists."""
+    candidates = (Path("results", name if count == 1 else f"{name}-{count}") for count in itertools.count(1))
+    return next(path for path in candidates if not path.exists())
+
+
+def claim(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    """Make sure that these files may be written, and remove the old ones if told to."""
+    present = [folder / name for name in names if os.path.lexists(folder / name)]
+    if present and not overwrite:
+        raise InputError(
+            f"{folder} already holds {', '.join(path.name for path in present)}. "
+            "Choose another folder, or pass --overwrite."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in present:
+            path.unlink()
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used for results: {error.strerror}.") from None
+
+
+class ResultFolder:
+    def __init__(
+        self, path: Path, columns: Sequence[str], scenario: str, summary: dict[str, Any], overwrite: bool
+    ) -> None:
+        """`summary` stands until `finish`: it is what a killed run leaves."""
+        self.path = path
+        claim(path, (TIMESERIES, SUMMARY, SCENARIO, REPORT), overwrite)
+        header = io.StringIO()
+        csv.writer(header, lineterminator="\n").writerow(["time", "timestamp", *columns])
+        self._row = "%.12g,%s" + ",%.10g" * len(columns) + "\n"
+        self._length = 0
+        try:
+            # Exclusive, so that of two runs that chose one folder only one gets it.
+            self._timeseries = (path / TIMESERIES).open("xb", buffering=0)
+            # The padding keeps room for the final summary even if the disk fills.
+            (path / SUMMARY).write_bytes(_as_json(summary) + b" " * _SUMMARY_ROOM)
+            (path / SCENARIO).write_text(scenario, encoding="utf-8")
+            self._append(header.getvalue())
+        except OSError as error:
+            raise InputError(f"{path} cannot be used for results: {error.strerror}.") from None
+
+    def add(self, times: NDArray[np.float64], timestamps: Sequence[str], values: NDArray[np.float64]) -> None:
+        for first in range(0, len(times), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            rows = zip(times[part].tolist(), timestamps[part], values[part].tolist(), strict=True)
+            self._append("".join([self._row % (time, stamp, *row) for time, stamp, row in rows]))
+
+    def _append(self, text: str) -> None:
+        content = text.encode()
+        written = 0
+        try:
+            while written < len(content):
+                written += self._timeseries.write(content[written:])
+        except OSError:
+            with contextlib.suppress(OSError):
+                self._timeseries.truncate(self._length + content.rfind(b"\n", 0, written) + 1)
+            raise
+        self._length += written
+
+    def finish(self, summary: dict[str, Any]) -> None:
+        self._timeseries.close()
+        with (self.path / SUMMARY).open("r+b") as file:
+            file.write(_as_json(summary))
+            file.truncate()
+
+
+def _as_json(summary: dict[str, Any]) -> bytes:
+    return json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n"

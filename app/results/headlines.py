@@ -1,0 +1,38 @@
+"""A summary in a few words, for the terminal and the report."""
+
+from typing import Any
+
+_ENERGY_UNITS = (("TWh", 1e9), ("GWh", 1e6), ("MWh", 1e3))
+
+
+def energy_unit(kwh: float) -> tuple[str, float]:
+    """A unit in which this energy has at most four digits, and its size in kWh."""
+    return next(((unit, size) for unit, size in _ENERGY_UNITS if abs(kwh) >= 10 * size), ("kWh", 1.0))
+
+
+def figure(value: float | None) -> str:
+    """Four significant digits, without an exponent where that reads better."""
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def headlines(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Label, figure and unit."""
+    energy = summary["energy_kwh"]
+    rows = []
+    for key, label in (("solar", "Sunlight"), ("electric", "Net electricity"), ("heat", "Heat delivered")):
+        if energy[key] or (key == "electric" and not energy["heat"]):
+            unit, size = energy_unit(energy[key])
+            rows.append((label, figure(energy[key] / size), unit))
+    rows.append(("Hours on", figure(summary["hours_on"]), "h"))
+    rows += [(name, figure(value), "") for name, value in summary["metrics"].items()]
+    return [*rows, ("Energy balance error", f"{summary['balance_error']:.1e}", "")]
+
+
+def limit_sentence(limit: dict[str, Any]) -> str:
+    unit = "" if limit["unit"] in ("1", "") else f" {limit['unit']}"
+    return (
+        f"{limit['variable']} was {'above' if limit['side'] == 'max' else 'below'} {limit['limit']:.6g}{unit} "
+        f"for {figure(limit['duration_s'] / 3600)} h, and reached {limit['peak']:.6g}{unit}."
+    )

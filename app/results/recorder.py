@@ -1,0 +1,64 @@
+"""Turning the steps of a simulation into results, in memory or in a folder."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heliofmu.results.folder import ResultFolder
+from heliofmu.results.result import Result
+from heliofmu.results.summary import Summariser
+from heliofmu.simulation import Log, Simulation
+from heliofmu.support.errors import InputError
+
+
+class Recorder:
+    """With a folder, rows go to disk as they come, so memory does not grow with the length of the run."""
+
+    def __init__(self, simulation: Simulation, out: Path | None = None, overwrite: bool = False) -> None:
+        scenario, settings = simulation.scenario, simulation.master.settings
+        self._simulation = simulation
+        self._interval = scenario.experiment.output_step or settings.step
+        ratio = self._interval / settings.step
+        if ratio < 1 - 1e-9:
+            self._interval = settings.step
+        elif abs(ratio - round(ratio)) > 1e-9:
+            raise InputError(f"output_step ({self._interval:g} s) must be a multiple of step ({settings.step:g} s).")
+        self._columns = [0, *map(simulation.master.column, scenario.record)]
+        self._summariser = Summariser(simulation)
+        self._kept: list[Log] = []
+        self._folder = None
+        if out is not None:
+            killed = self._summariser.summary("The run was killed, or is still going.")
+            self._folder = ResultFolder(out, scenario.record, scenario.to_toml(), killed, overwrite)
+
+    def add(self, log: Log) -> None:
+        if not len(log):
+            return
+        self._summariser.add(log)
+        timeline = self._simulation.timeline
+        count = (log[:, 0] - timeline.start) / self._interval
+        margin = 1e-6 * self._simulation.master.settings.step
+        due = (np.abs(count - np.rint(count)) * self._interval < margin) | (log[:, 0] > timeline.stop - margin)
+        rows = log[np.ix_(due, self._columns)]
+        if self._folder is None:
+            self._kept.append(rows)
+        else:
+            self._folder.add(rows[:, 0], self._timestamps(rows[:, 0]), rows[:, 1:])
+
+    def _timestamps(self, times: Log) -> list[str]:
+        weather = self._simulation.timeline.weather
+        offset = weather.start.isoformat()[-6:]
+        return [stamp + offset for stamp in np.datetime_as_string(weather.timestamps(times), "s").tolist()]
+
+    def finish(self, stopped_by: str | None = None, **sections: Any) -> Result:
+        """`stopped_by` says why the run is incomplete, if it is. `sections` are added to the summary."""
+        summary = self._summariser.summary(stopped_by) | sections
+        if self._folder is not None:
+            self._folder.finish(summary)
+            return Result(summary, self._folder.path)
+        rows = np.concatenate([np.zeros((0, len(self._columns))), *self._kept])
+        record = self._simulation.scenario.record
+        weather = self._simulation.timeline.weather
+        columns = {"time": rows[:, 0], "timestamp": weather.timestamps(rows[:, 0])}
+        return Result(summary, None, columns | dict(zip(record, rows[:, 1:].T, strict=True)), weather.start.tzinfo)

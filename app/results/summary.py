@@ -1,0 +1,95 @@
+"""summary.json: what a run came to."""
+
+import math
+import platform
+from importlib import metadata
+from typing import Any
+
+from heliofmu.models.constants import HOUR
+from heliofmu.results.accounts import KWH, Accounts
+from heliofmu.results.limits import LimitWatch
+from heliofmu.scenarios.expressions import evaluate
+from heliofmu.simulation import Log, Simulation
+from heliofmu.support.errors import SimulationError
+from heliofmu.support.version import VERSION
+
+FORMAT = 1
+BALANCE_TOLERANCE = 1e-4
+
+
+class Summariser:
+    """Follows a simulation from its present time on."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._start = self._reached = simulation.time
+        self._accounts = Accounts(simulation)
+        self._watches = [LimitWatch(limit, simulation) for limit in simulation.scenario.limits]
+
+    def add(self, log: Log) -> None:
+        self._reached = float(log[-1, 0])
+        for observer in (self._accounts, *self._watches):
+            observer.add(log)
+
+    def summary(self, stopped_by: str | None = None) -> dict[str, Any]:
+        """`stopped_by` says why the run is incomplete, if it is."""
+        simulation, accounts = self._simulation, self._accounts
+        scenario, master, weather = simulation.scenario, simulation.master, simulation.timeline.weather
+        return {
+            "format": FORMAT,
+            "scenario": scenario.name,
+            "description": scenario.description,
+            "complete": stopped_by is None,
+            "error": stopped_by,
+            "start_s": self._start,
+            "stop_s": self._reached,
+            "energy_kwh": accounts.energy_kwh(),
+            "balance_error": accounts.balance_error(),
+            "hours_on": accounts.time_on() / HOUR,
+            "metrics": self._metrics(),
+            "limits": [passed for watch in self._watches for passed in watch.passed()],
+            "extremes": {
+                watch.limit.variable: {"min": watch.lowest, "max": watch.highest}
+                for watch in self._watches
+                if watch.lowest <= watch.highest
+            },
+            "warnings": [*weather.warnings, *simulation.notes, *self._balance_warning()],
+            "monthly_kwh": accounts.monthly_kwh(),
+            "balance": accounts.terms(),
+            "solver": {
+                **master.counts,
+                "seconds": master.seconds,
+                "master": master.settings.algorithm,
+                "runtime": simulation.runtime,
+                "step_s": master.settings.step,
+            },
+            "weather": {**weather.facts(), "name": weather.name, "checksum": weather.checksum},
+            "versions": {
+                "heliofmu": VERSION,
+                "python": platform.python_version(),
+                **{name: metadata.version(name) for name in ("numba", "numpy", "pythonfmu", "fmpy", "pvlib")},
+            },
+        }
+
+    def _metrics(self) -> dict[str, float | None]:
+        totals = {f"energy.{key}": kwh * KWH for key, kwh in self._accounts.energy_kwh().items()}
+        totals |= {"duration": self._reached - self._start, "time_on": self._accounts.time_on()}
+
+        def look_up(name: str) -> float:
+            try:
+                return totals[name] if name in totals else float(self._simulation.get(name))
+            except SimulationError:
+                return math.nan
+
+        values = {name: evaluate(formula, look_up) for name, formula in self._simulation.scenario.metrics.items()}
+        return {name: value if math.isfinite(value) else None for name, value in values.items()}
+
+    def _balance_warning(self) -> list[str]:
+        error = self._accounts.balance_error()
+        if error <= BALANCE_TOLERANCE:
+            return []
+        if self._simulation.master.settings.algorithm != "iterative":
+            cause = "A master that does not iterate makes and loses energy at the connections: shorten the step."
+        else:
+            cause = "A subsystem may exchange energy that it does not declare, or a connection may be overridden."
+        return [f"The energy balance is off by {error:.2g} of the energy in. {cause}"]

@@ -1,0 +1,66 @@
+"""One recomputed value, beside the value that it should be."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Row:
+    """Passes if `ours` is within `tolerance` of `check`, or of `published` where there is no `check`."""
+
+    quantity: str
+    unit: str
+    published: float | None
+    ours: float | None
+    """None if the row was skipped, and then `note` says why."""
+    tolerance: float
+    relative: bool = False
+    """The tolerance is a share of the reference."""
+    check: float | None = None
+    """An exact solution or independent calculation, where nothing is published or that cannot be right."""
+    at_least: bool = False
+    """Anything above the reference passes."""
+    at_most: bool = False
+    calibrated: bool = False
+    """It rests on a number that was fitted to published results."""
+    note: str = ""
+
+    @property
+    def reference(self) -> float:
+        reference = self.published if self.check is None else self.check
+        assert reference is not None
+        return reference
+
+    @property
+    def difference(self) -> float | None:
+        return None if self.ours is None else self.ours - self.reference
+
+    @property
+    def status(self) -> str:
+        if self.difference is None:
+            return "skipped"
+        allowed = self.tolerance * (abs(self.reference) if self.relative else 1.0)
+        within = (self.at_most or self.difference >= -allowed) and (self.at_least or self.difference <= allowed)
+        return "pass" if within else "fail"
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"difference": self.difference, "status": self.status}
+
+    def cells(self) -> list[str]:
+        """Under `HEADER`."""
+
+        def number(value: float | None) -> str:
+            return "" if value is None else f"{value:.5g}" if abs(value) < 1e5 else f"{value:.0f}"
+
+        difference, tolerance = "", f"{100 * self.tolerance:g} %" if self.relative else f"{self.tolerance:g}"
+        if self.difference is not None:
+            share = 100 * self.difference / self.reference if self.relative else 0.0
+            difference = f"{share:+.2f} %" if self.relative else f"{float(f'{self.difference:.2g}'):+g}"
+        if self.at_least or self.at_most:
+            tolerance = ("at least" if self.at_least else "at most") + (f", {tolerance}" if self.tolerance else "")
+        remarks = ", ".join(filter(None, [self.status, "calibrated" if self.calibrated else "", self.note]))
+        quantity = self.quantity + (f", {self.unit}" if self.unit else "")
+        return [quantity, number(self.published), number(self.check), number(self.ours), difference, tolerance, remarks]
+
+
+HEADER = ("Quantity", "Published", "Check", "Ours", "Difference", "Tolerance", "")
