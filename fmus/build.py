@@ -3,21 +3,43 @@
 import functools
 import inspect
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from heliofmu.fmus.catalogue import reference
 from heliofmu.fmus.interface import Value
 from heliofmu.fmus.kernel import kernel_recipe
-from heliofmu.fmus.python_fmu import python_files
+from heliofmu.fmus.native.native_fmu import native_files
+from heliofmu.fmus.native.platforms import host_target
+from heliofmu.fmus.native.toolchain import c_fingerprint, why_no_compiler
+from heliofmu.fmus.python_fmu import python_files, why_python_unavailable
 from heliofmu.models import Subsystem
 from heliofmu.support import cache, machine_code
 from heliofmu.support.archive import pack
+from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.sources import fingerprint
 
 Runtime = Literal["python", "native"]
+
+
+def why_native_unavailable() -> str | None:
+    """Why native FMUs cannot be built on this machine, or None if they can."""
+    return why_no_compiler()
+
+
+def choose_runtime(requested: str) -> tuple[Runtime, str | None]:
+    """The runtime to use here, and a note for the user if it is not the one requested."""
+    if requested not in get_args(Runtime):
+        raise InputError(f'unknown runtime "{requested}".{suggest(requested, get_args(Runtime))}')
+    no_python = why_python_unavailable() if requested == "python" else None
+    if requested == "python" and no_python is None:
+        return "python", None
+    if no_native := why_native_unavailable():
+        lead = f"Neither runtime works here: {no_python}, and" if no_python else "The native runtime cannot be used:"
+        raise InputError(f"{lead} {no_native}")
+    return "native", no_python and f"Using the native runtime, since {no_python}."
 
 
 def compile_models(
@@ -29,21 +51,30 @@ def compile_models(
     machine_code.prepare([*also, *(kernel_recipe(model) for model in models if model.compiled)], announce)
 
 
-def build_fmu(model: type[Subsystem], runtime: Runtime, starts: Mapping[str, Value] | None = None) -> Path:
-    """The cached FMU, with `starts` as its start values. A run needs none: it sets parameters through FMI."""
+def build_fmu(
+    model: type[Subsystem],
+    runtime: Runtime,
+    starts: Mapping[str, Value] | None = None,
+    platforms: Sequence[str] = (),
+) -> Path:
+    """The cached FMU, with `starts` as its start values. A run needs none: it sets parameters through FMI.
+
+    A native FMU has binaries for `platforms` as well as for this machine.
+    """
     values = dict(starts or {})
+
+    def make() -> bytes:
+        if runtime == "native":
+            return pack(native_files(model, values, platforms))
+        return pack(python_files(model, values))
+
     source = fingerprint(Path(inspect.getfile(model)))
-    key = cache.digest(runtime, reference(model), source, json.dumps(values), _builder())
-    return cache.remember_file(
-        "fmu", f"{model.__name__}-{key}.fmu", lambda: pack(python_files(model, values))
-    )
+    key = cache.digest(runtime, reference(model), source, json.dumps(values), _builder(), *platforms)
+    return cache.remember_file("fmu", f"{model.__name__}-{key}.fmu", make)
 
 
 @functools.cache
 def _builder() -> str:
-    return fingerprint(Path(__file__)) + metadata.version("pythonfmu")
-
-
-def choose_runtime(requested: Runtime) -> tuple[Runtime, str | None]:
-    """The runtime to use, and a note if it is not the one asked for."""
-    return requested, None
+    compiler = fingerprint(Path(__file__), Path(__file__).with_name("lowering.py"))
+    versions = (metadata.version(name) for name in ("pythonfmu", "numba"))
+    return cache.digest(compiler, c_fingerprint(), str(host_target()), *versions)

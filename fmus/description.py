@@ -66,6 +66,11 @@ def describe(
     return root
 
 
+def identifier_of(root: Element) -> str:
+    """The name of the FMU's libraries."""
+    return root[0].attrib["modelIdentifier"]
+
+
 def to_bytes(root: Element) -> bytes:
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True))

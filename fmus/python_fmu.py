@@ -13,7 +13,7 @@ from pathlib import Path
 import pythonfmu
 
 from heliofmu.fmus.catalogue import is_bundled, reference
-from heliofmu.fmus.description import describe_model, to_bytes
+from heliofmu.fmus.description import describe_model, identifier_of, to_bytes
 from heliofmu.fmus.interface import Value, layout_tag
 from heliofmu.fmus.slave import MANIFEST, USER_FOLDER
 from heliofmu.models import Subsystem
@@ -43,7 +43,7 @@ class Entry(Slave):
 
 
 @functools.cache
-def why_unavailable() -> str | None:
+def why_python_unavailable() -> str | None:
     """Why pythonfmu's binary cannot load on this machine, or None if it can."""
     binary = BINARIES.get({"linux": "linux64", "win32": "win64"}.get(sys.platform, ""))
     if binary is None or platform.machine().lower() not in ("x86_64", "amd64"):
@@ -58,7 +58,7 @@ def why_unavailable() -> str | None:
 def python_files(model: type[Subsystem], starts: Mapping[str, Value]) -> dict[str, bytes]:
     """The archive's contents by name."""
     description = describe_model(model, starts, tool=f"PythonFMU {metadata.version('pythonfmu')}")
-    identifier = description[0].attrib["modelIdentifier"]
+    identifier = identifier_of(description)
     source = Path(inspect.getfile(model))
     entry = f"heliofmu_entry_{digest(description.attrib['guid'])[:12]}"
     manifest = {

@@ -1,0 +1,1 @@
+"""The C that goes into FMUs. `model.h` is the place to start reading."""

@@ -1,0 +1,67 @@
+/* What the FMI wrapper needs to know of the thing that it wraps.
+ *
+ * A native library is the wrapper (lifecycle.c, variables.c, states.c, common.c), a generated table
+ * that defines `model`, and one engine: subsystem.c for a subsystem, or plant.c for a whole plant.
+ */
+#ifndef MODEL_H
+#define MODEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The variables lie in one record of slots. A slot's index is its value reference. */
+typedef union {
+    double real;
+    int64_t integer; /* Booleans too */
+} Slot;
+
+typedef enum { TYPE_NONE, TYPE_REAL, TYPE_INTEGER, TYPE_BOOLEAN } Type;
+typedef enum { ROLE_HIDDEN, ROLE_FIXED, ROLE_TUNABLE, ROLE_INPUT, ROLE_OUTPUT } Role;
+
+typedef struct {
+    Type type;
+    Role role;
+    const char *name;
+    double minimum, maximum; /* of a parameter; both are allowed */
+    const char *range;       /* the same in words */
+} Variable;
+
+typedef struct {
+    const char *guid;
+    const char *layout;        /* marks saved states as this model's */
+    size_t slots;              /* in the record */
+    size_t saved_slots;        /* those before the scratch space */
+    const Variable *variables; /* one for each saved slot */
+} Model;
+
+extern const Model model;
+extern const Slot model_fresh[]; /* the record before initialisation */
+
+typedef struct {
+    char *data;
+    size_t size, capacity;
+} Bytes;
+
+/* Lengthens `bytes` and returns the new part, or NULL if there is no memory. */
+char *bytes_extend(Bytes *bytes, size_t size);
+
+/* NULL for success, or else a message that lasts until the engine is next called. */
+typedef const char *Failure;
+
+#define OUT_OF_MEMORY "out of memory"
+#define FOREIGN_STATE "the state is damaged, or belongs to another FMU"
+
+/* An engine computes the record's outputs. It may be initialised any number of times. */
+typedef struct Engine Engine;
+
+Failure engine_open(Engine **engine, const char *resource_uri);
+void engine_close(Engine *engine);
+Failure engine_initialize(Engine *engine, Slot *record, double t);
+Failure engine_step(Engine *engine, Slot *record, double t, double dt);
+
+/* Whatever state it keeps outside the record, once it has been initialised. */
+Failure engine_save(Engine *engine, Bytes *state);
+Failure engine_restore(Engine *engine, Slot *record, const char *state, size_t size);
+
+#endif

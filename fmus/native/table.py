@@ -1,0 +1,59 @@
+"""The generated part of a native library: what `fmus/c/model.h` declares."""
+
+import math
+import sys
+from collections.abc import Iterable
+
+from heliofmu.fmus.interface import Scalar
+from heliofmu.models.subsystem import SLOT_BYTES
+from heliofmu.models.variables import Role
+
+C_TYPES = {float: "TYPE_REAL", int: "TYPE_INTEGER", bool: "TYPE_BOOLEAN"}
+
+_TABLE = """\
+#include "model.h"
+
+static const Variable variables[{saved_slots} + 1] = {{
+{rows}
+}};
+
+const Model model = {{"{guid}", "{layout}", {slots}, {saved_slots}, variables}};
+"""
+
+
+def model_table(guid: str, layout: str, members: Iterable[Scalar], size: int, saved_size: int) -> str:
+    """The C that defines `model`, for a record of `size` bytes."""
+    return _TABLE.format(
+        rows="\n".join(f"    [{scalar.slot}] = {{{', '.join(_fields(scalar))}}}," for scalar in members),
+        guid=guid,
+        layout=layout,
+        slots=size // SLOT_BYTES,
+        saved_slots=saved_size // SLOT_BYTES,
+    )
+
+
+def fresh_record(record: bytes) -> bytes:
+    """A module that defines `model_fresh`. A year of weather would take a C compiler long to read."""
+    import llvmlite.binding as llvm
+
+    content = "\\" + record.hex("\\") if record else ""
+    value = f'c"{content}"' if any(record) else "zeroinitializer"
+    source = f"@model_fresh = constant [{len(record)} x i8] {value}, align {SLOT_BYTES}"
+    return bytes(llvm.parse_assembly(source, llvm.create_context()).as_bitcode())
+
+
+def c_string(text: str) -> str:
+    plain = (chr(byte) if 32 <= byte < 127 and byte not in b'"\\?' else f"\\{byte:03o}" for byte in text.encode())
+    return f'"{"".join(plain)}"'
+
+
+def _fields(scalar: Scalar) -> list[str]:
+    variable = scalar.variable
+    kind, name = C_TYPES[variable.kind], c_string(scalar.name)
+    if variable.role is not Role.PARAMETER:
+        return [kind, "ROLE_INPUT" if variable.role is Role.INLET else "ROLE_OUTPUT", name]
+    low = math.nextafter(variable.minimum, math.inf) if variable.open_minimum else variable.minimum
+    high = math.nextafter(variable.maximum, -math.inf) if variable.open_maximum else variable.maximum
+    bounds = (repr(float(max(low, -sys.float_info.max))), repr(float(min(high, sys.float_info.max))))
+    role = "ROLE_TUNABLE" if scalar.tunable else "ROLE_FIXED"
+    return [kind, role, name, *bounds, c_string(variable.range_in_words())]
