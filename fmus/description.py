@@ -130,9 +130,7 @@ def _scalar_variable(scalar: Scalar, start: Value) -> Element:
 def _structure(members: Sequence[Scalar]) -> Element:
     numbered = [(str(index), scalar) for index, scalar in enumerate(members, start=1)]
     outlets = [index for index, scalar in numbered if scalar.variable.role is Role.OUTLET]
-    knowns = [
-        index for index, scalar in numbered if scalar.shapes_start and scalar.variable.role is not Role.OUTLET
-    ]
+    knowns = [index for index, scalar in numbered if scalar.shapes_start and scalar.variable.role is not Role.OUTLET]
     structure = Element("ModelStructure")
     if outlets:
         # Outputs change only in a step, never when an input is set: feedback is no algebraic loop.

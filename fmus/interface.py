@@ -46,9 +46,7 @@ def scalars(model: type[Subsystem]) -> dict[str, Scalar]:
             defaults = np.broadcast_to(variable.start, variable.shape).flat
             for offset, (element, default) in enumerate(zip(variable.elements(), defaults, strict=True)):
                 slot = first_slot(model, name) + offset
-                found[element] = Scalar(
-                    element, slot, variable, variable.kind(default), name in read_at_start
-                )
+                found[element] = Scalar(element, slot, variable, variable.kind(default), name in read_at_start)
     return found
 
 

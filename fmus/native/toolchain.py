@@ -113,9 +113,7 @@ def _machine_code(bitcode: bytes, target: Target) -> bytes:
     def make() -> bytes:
         llvm.initialize_all_targets()
         llvm.initialize_all_asmprinters()
-        machine = llvm.Target.from_triple(target.triple).create_target_machine(
-            opt=3, reloc="pic", codemodel="small"
-        )
+        machine = llvm.Target.from_triple(target.triple).create_target_machine(opt=3, reloc="pic", codemodel="small")
         module = llvm.parse_bitcode(bitcode, llvm.create_context())
         module.triple, module.data_layout = target.triple, str(machine.target_data)
         for symbol in (*module.functions, *module.global_variables):
