@@ -1,5 +1,6 @@
 """`heliofmu verify`."""
 
+import collections
 import textwrap
 from pathlib import Path
 from typing import Annotated
@@ -37,8 +38,6 @@ def verify(
         beyond_reach = {name: result.not_reproducible for name, result in results.items()}
         display.print_json({"passed": passed, "rows": rows, "not_reproducible": beyond_reach})
     else:
-        statuses = [row["status"] for row in rows]
-        print(
-            f"{statuses.count('pass')} within tolerance, {statuses.count('fail')} outside, {statuses.count('skipped')} skipped."
-        )
+        count = collections.Counter(row["status"] for row in rows)
+        print(f"{count['pass']} within tolerance, {count['fail']} outside, {count['skipped']} skipped.")
     raise typer.Exit(0 if passed else 1)
