@@ -11,6 +11,7 @@ from typing import Literal, get_args
 from heliofmu.fmus.catalogue import reference
 from heliofmu.fmus.interface import Value
 from heliofmu.fmus.kernel import kernel_recipe
+from heliofmu.fmus.loader import Installation
 from heliofmu.fmus.native.native_fmu import native_files
 from heliofmu.fmus.native.platforms import host_target
 from heliofmu.fmus.native.toolchain import c_fingerprint, why_no_compiler
@@ -55,21 +56,24 @@ def build_fmu(
     model: type[Subsystem],
     runtime: Runtime,
     starts: Mapping[str, Value] | None = None,
+    *,
     platforms: Sequence[str] = (),
+    python: Installation | None = None,
 ) -> Path:
     """The cached FMU, with `starts` as its start values. A run needs none: it sets parameters through FMI.
 
-    A native FMU has binaries for `platforms` as well as for this machine.
+    A native FMU has binaries for `platforms` as well as for this machine. A Python FMU carries the
+    loader if it is given the `python` to start.
     """
     values = dict(starts or {})
 
     def make() -> bytes:
         if runtime == "native":
             return pack(native_files(model, values, platforms))
-        return pack(python_files(model, values))
+        return pack(python_files(model, values, python))
 
     source = fingerprint(Path(inspect.getfile(model)))
-    key = cache.digest(runtime, reference(model), source, json.dumps(values), _builder(), *platforms)
+    key = cache.digest(runtime, reference(model), source, json.dumps([values, list(platforms), python]), _builder())
     return cache.remember_file("fmu", f"{model.__name__}-{key}.fmu", make)
 
 

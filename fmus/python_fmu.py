@@ -15,6 +15,7 @@ import pythonfmu
 from heliofmu.fmus.catalogue import is_bundled, reference
 from heliofmu.fmus.description import describe_model, identifier_of, to_bytes
 from heliofmu.fmus.interface import Value, layout_tag
+from heliofmu.fmus.loader import Installation, add_loader
 from heliofmu.fmus.slave import MANIFEST, USER_FOLDER
 from heliofmu.models import Subsystem
 from heliofmu.support.cache import digest
@@ -31,8 +32,15 @@ BINARIES = {
 # to its globals each time, which the script makes good.
 _ENTRY = """\
 import ctypes
+import sys
 
-from heliofmu.fmus.slave import Slave
+try:
+    from heliofmu.fmus.slave import Slave
+except ImportError as error:
+    raise ImportError(
+        f"this FMU needs heliofmu in the Python that runs it, {sys.executable} ({error}). "
+        "Install heliofmu there, or export the FMU with --runtime native"
+    ) from None
 
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
@@ -55,8 +63,10 @@ def why_python_unavailable() -> str | None:
     return None
 
 
-def python_files(model: type[Subsystem], starts: Mapping[str, Value]) -> dict[str, bytes]:
-    """The archive's contents by name."""
+def python_files(
+    model: type[Subsystem], starts: Mapping[str, Value], python: Installation | None = None
+) -> dict[str, bytes]:
+    """The archive's contents by name. With `python`, it carries the loader that starts that installation."""
     description = describe_model(model, starts, tool=f"PythonFMU {metadata.version('pythonfmu')}")
     identifier = identifier_of(description)
     source = Path(inspect.getfile(model))
@@ -78,6 +88,8 @@ def python_files(model: type[Subsystem], starts: Mapping[str, Value]) -> dict[st
     }
     for folder, binary in BINARIES.items():
         files[f"binaries/{folder}/{identifier}{binary.suffix}"] = binary.read_bytes()
+    if python:
+        add_loader(files, identifier, description.attrib["guid"], python)
     if not is_bundled(model):
         ours = Path(inspect.getfile(Subsystem)).parent.parent
         for path, content in closure(source).items():

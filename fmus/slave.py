@@ -174,7 +174,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def _refuse_step(self, step_size: float) -> bool:
         if self._failed:
-            return False
+            return self._fail("fmi2DoStep was called after an error; reset the FMU or restore a state")
         if not self._started:
             return self._fail("fmi2DoStep was called before initialisation ended")
         return step_size == 0.0 or self._fail(f"the step size must be positive and finite, not {step_size:g}")
@@ -208,7 +208,9 @@ def _installed_model(manifest: dict[str, Any], resources: Path) -> type[Subsyste
 
 def _undo_pythonfmu_side_effects(resources: Path) -> None:
     # Each instantiation puts the resources folder on the path, for good.
-    sys.path[:] = [entry for entry in sys.path if not isinstance(entry, str) or Path(entry) != resources]
+    for entry in [entry for entry in sys.path if isinstance(entry, str) and Path(entry) == resources]:
+        with contextlib.suppress(ValueError):  # another thread was quicker
+            sys.path.remove(entry)
     sys.path_importer_cache.pop(str(resources), None)
     # Its binary frees its interpreter handle twice at exit, unless that is dropped beforehand.
     # Under a Python host, which has a command line, the handle owns nothing.

@@ -1,0 +1,44 @@
+"""The loader, with which a Python FMU runs in a Linux host that has no Python. See `c/loader.c`."""
+
+import os
+import sys
+from typing import NamedTuple
+
+from heliofmu.fmus.native.platforms import PLATFORMS, host_target
+from heliofmu.fmus.native.toolchain import Library, c_fingerprint, link, why_no_compiler
+from heliofmu.support import cache
+
+LIBRARY = Library(("common.c", "system.c", "guest.c", "embedding.c", "loader.c"))
+
+(_TARGET,) = PLATFORMS["linux64"]
+
+
+class Installation(NamedTuple):
+    """What the loader starts. An empty `library` means that this Python has no shared one."""
+
+    program: str
+    library: str
+    standard_library: str
+
+
+def this_installation() -> Installation:
+    from find_libpython import find_libpython
+
+    return Installation(sys.executable, find_libpython() or "", os.__file__)
+
+
+def why_no_loader() -> str | None:
+    """Why a Python FMU exported here would run in Python hosts alone, or None."""
+    if host_target() != _TARGET:
+        return "the loader that starts Python is for Linux on x86-64"
+    if no_compiler := why_no_compiler():
+        return f"the loader that starts Python cannot be built: {no_compiler}"
+    return None
+
+
+def add_loader(files: dict[str, bytes], identifier: str, guid: str, python: Installation) -> None:
+    """Put the loader in the place of pythonfmu's Linux binary, which moves to the resources."""
+    binary = f"binaries/linux64/{identifier}.so"
+    files["resources/libpythonfmu-export.so"] = files[binary]
+    files["resources/loader.txt"] = os.fsencode("\n".join([guid, *python, ""]))
+    files[binary] = cache.remember("c", cache.digest("loader", c_fingerprint()), lambda: link(LIBRARY, _TARGET))
