@@ -114,12 +114,14 @@ def _changes_model(old: dict[str, Any], new: dict[str, Any]) -> bool:
 
 def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `a.b = 1` as a nested table and `"a.b" = 1` as one key. Both mean the same here."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
-        if "." not in key and isinstance(value, dict):
-            flat |= {f"{key}.{inner}": entry for inner, entry in value.items()}
-        else:
-            flat[key] = value
+        nested = "." not in key and isinstance(value, dict)
+        for name, entry in (
+            {f"{key}.{inner}": each for inner, each in value.items()}.items() if nested else [(key, value)]
+        ):
+            # A key given in both spellings keeps both values, for its reader to refuse.
+            flat[name] = [flat[name], entry] if name in flat else entry
     return flat
 
 

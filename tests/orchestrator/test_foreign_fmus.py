@@ -58,7 +58,9 @@ def library(tmp_path_factory):
         pytest.skip("no C compiler")
     path = tmp_path_factory.mktemp("picky") / "picky.so"
     headers = Path(fmpy.__file__).parent / "c-code"
-    subprocess.run(["cc", "-shared", "-fPIC", f"-I{headers}", Path(__file__).with_name("picky.c"), "-o", path], check=True)
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", f"-I{headers}", Path(__file__).with_name("picky.c"), "-o", path], check=True
+    )
     return path.read_bytes()
 
 
@@ -180,7 +182,10 @@ except heliofmu.SimulationError as error:
 
 
 def test_a_plain_python_class_runs_beside_compiled_ones():
-    values = {"meter.model": f"{systems.__file__}:Lag", "connections.meter.u": {"from": "turbomachinery.P_net", "gain": 1}}
+    values = {
+        "meter.model": f"{systems.__file__}:Lag",
+        "connections.meter.u": {"from": "turbomachinery.P_net", "gain": 1},
+    }
     with heliofmu.load("dish-bypass", set=values) as plant:
         plant.step("1d")
         assert plant.get("meter.area") == pytest.approx(plant.get("turbomachinery.E_electric"))

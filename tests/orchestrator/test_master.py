@@ -32,7 +32,9 @@ def run(master, until):
 def oscillator(**settings):
     """a' = b - 0.2 a and b' = -a - 0.1 b, from (1, 0)."""
     connections = [Connection("a.y", "b.u", gain=-1), Connection("b.y", "a.u")]
-    with system({"a": Lag, "b": Lag}, connections, {"a.rate": 0.2, "b.rate": 0.1, "a.y_start": 1}, **settings) as master:
+    with system(
+        {"a": Lag, "b": Lag}, connections, {"a.rate": 0.2, "b.rate": 0.1, "a.y_start": 1}, **settings
+    ) as master:
         run(master, 4)
         exact = expm(4 * np.array([[-0.2, 1], [-1, -0.1]]))[:, 0]
         return math.dist([master.get("a.y"), master.get("b.y")], exact), master.counts["steps"]
@@ -46,7 +48,9 @@ def test_every_algorithm_converges_on_the_exact_solution_at_first_order(algorith
 
 
 def test_the_error_falls_with_the_tolerance():
-    errors, steps = zip(*(oscillator(tolerance=tolerance, step=2) for tolerance in (1e-2, 1e-3, 1e-4, 1e-5)), strict=True)
+    errors, steps = zip(
+        *(oscillator(tolerance=tolerance, step=2) for tolerance in (1e-2, 1e-3, 1e-4, 1e-5)), strict=True
+    )
     # A first-order method with a bound on each step's error gains a factor of sqrt(10) for each decade.
     assert np.divide(errors[:-1], errors[1:]) == pytest.approx(math.sqrt(10), rel=0.3)
     assert list(steps) == sorted(steps)
@@ -90,12 +94,23 @@ def test_a_chain_declared_backwards_is_stepped_forwards(algorithm, delay):
 
 
 def test_a_loop_is_cut_where_the_fewest_variables_cross():
-    links = [("a.x", "b.x"), ("b.x", "c.x"), ("b.y", "c.y"), ("c.x", "a.x"), ("c.y", "a.y"), ("c.x", "d.x"), ("e.x", "a.z")]
+    links = [
+        ("a.x", "b.x"),
+        ("b.x", "c.x"),
+        ("b.y", "c.y"),
+        ("c.x", "a.x"),
+        ("c.y", "a.y"),
+        ("c.x", "d.x"),
+        ("e.x", "a.z"),
+    ]
     assert execution_order(list("dabce"), [Connection(*link) for link in links]) == list("ebcad")
 
 
 def test_integers_and_booleans_travel_and_a_sampled_input_lags():
-    connections = [Connection("counter.count", "judge.count", sampled=True), Connection("judge.below", "counter.enabled")]
+    connections = [
+        Connection("counter.count", "judge.count", sampled=True),
+        Connection("judge.below", "counter.enabled"),
+    ]
     with system({"counter": Counter, "judge": Below}, connections) as master:
         assert run(master, 5)[:, master.column("counter.count")].tolist() == [1, 2, 3, 3, 3]
         assert (master.get("counter.count"), master.get("judge.below")) == (3, False)
@@ -107,7 +122,9 @@ def test_steps_land_on_the_knots_of_a_series_so_that_its_integral_is_exact():
         "held": SimpleNamespace(times=times, values=values, linear=False),
         "sloped": SimpleNamespace(times=times, values=values, linear=True),
     }
-    with system({"a": Lag, "b": Lag}, [Connection("held", "a.u"), Connection("sloped", "b.u")], series=series) as master:
+    with system(
+        {"a": Lag, "b": Lag}, [Connection("held", "a.u"), Connection("sloped", "b.u")], series=series
+    ) as master:
         assert run(master, 3)[:, 0] == pytest.approx([0.3, 1, 1.7, 2, 2.5, 3])
         assert master.get("a.area") == pytest.approx(0.3 + 4 * 1.4 + 7 * 0.8)
         assert master.get("b.area") == pytest.approx(np.trapezoid(values, times))

@@ -40,10 +40,14 @@ def test_energy_is_kept_and_temperatures_stay_in_range_through_random_reversals(
     with alone(PackedBed, T_start=300, height=0.5, T_amb=300) as bed:
         start, from_air = bed["E_stored"], 0.0
         for _ in range(1500):
-            m_flow, T_in, dt = random.choice([0, 0.001, 0.06, 0.5]), random.uniform(300, 1400), 10 ** random.uniform(0, 3.5)
+            m_flow, T_in, dt = (
+                random.choice([0, 0.001, 0.06, 0.5]),
+                random.uniform(300, 1400),
+                10 ** random.uniform(0, 3.5),
+            )
             bed.step(dt, m_flow=m_flow, T_in=T_in, mode=random.integers(4), T_set=random.uniform(300, 1400))
             from_air += m_flow * (air.enthalpy(T_in) - air.enthalpy(bed["T_out"])) * dt
-            assert 300 - 1e-6 <= min(bed["T_out"], bed["T_top"], bed["T_bottom"])
+            assert min(bed["T_out"], bed["T_top"], bed["T_bottom"]) >= 300 - 1e-6
             assert max(bed["T_out"], bed["T_top"], bed["T_bottom"]) <= 1400
         assert bed["E_stored"] - start + bed["E_wall"] == pytest.approx(from_air, abs=1e-9 * start)
 
