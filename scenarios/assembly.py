@@ -10,8 +10,10 @@ from heliofmu.models.constants import DAY
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.master import Master
 from heliofmu.orchestrator.system import Settings
+from heliofmu.scenarios.events import Event
 from heliofmu.scenarios.scenario import Scenario
-from heliofmu.scenarios.weather import Signal, Weather, load_weather
+from heliofmu.scenarios.weather import SIGNALS, Signal, Weather, load_weather
+from heliofmu.scenarios.weather.options import time_of_day
 from heliofmu.support.errors import InputError
 from heliofmu.support.units import to_si
 
@@ -33,11 +35,18 @@ class Timeline:
 def seconds(moment: float | str, weather: Weather) -> float:
     """Seconds from time zero, for a number, a duration ("10min"), a time of day ("08:30") or a date."""
     if isinstance(moment, str) and any(mark in moment.strip()[1:].replace("e-", "") for mark in "-:/"):
-        hours, colon, minutes = moment.strip().partition(":")
-        if colon and hours.isdigit() and minutes.isdigit():
-            return 3600.0 * int(hours) + 60.0 * int(minutes)
-        return weather.time_of(moment)
+        is_date = any(mark in moment for mark in "-/")
+        return weather.time_of(moment) if is_date else time_of_day(moment)
     return to_si(moment, "s")
+
+
+def span_of(event: Event, weather: Weather) -> tuple[float, float]:
+    """When an event begins and ends, in seconds from time zero."""
+    at = seconds(event.at, weather)
+    until = math.inf if event.until is None else seconds(event.until, weather)
+    if until <= at:
+        raise InputError(f'[[events]]: "until" ({event.until}) must be later than "at" ({event.at}).')
+    return at, until
 
 
 def lay_out_time(scenario: Scenario, horizon: float = 0.0) -> Timeline:
@@ -63,6 +72,12 @@ def lay_out_time(scenario: Scenario, horizon: float = 0.0) -> Timeline:
     end = max(stop, horizon)
     if math.isinf(weather.duration) and end > DAY:
         weather = load_weather(scenario.weather, end)
+    needed = {*scenario.record, *(connection.source for connection in scenario.connections)}
+    if any(f"weather.{name}" in needed for name in SIGNALS.keys() - weather.signals.keys()):
+        raise InputError(
+            f"{scenario.name} needs the sun's position, and {weather.name} gives no site. "
+            "Give weather.latitude and weather.longitude."
+        )
     signals = {f"weather.{name}": signal for name, signal in weather.signals.items()}
     signals |= {f"series.{name}": table.signal(end) for name, table in scenario.series.items()}
     return Timeline(weather, start, stop, signals)

@@ -116,12 +116,10 @@ def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `a.b = 1` as a nested table and `"a.b" = 1` as one key. Both mean the same here."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        nested = "." not in key and isinstance(value, dict)
-        for name, entry in (
-            {f"{key}.{inner}": each for inner, each in value.items()}.items() if nested else [(key, value)]
-        ):
-            # A key given in both spellings keeps both values, for its reader to refuse.
-            flat[name] = [flat[name], entry] if name in flat else entry
+        is_nested = "." not in key and isinstance(value, dict)
+        entries = {f"{key}.{inner}": each for inner, each in value.items()} if is_nested else {key: value}
+        # A key given in both spellings keeps both values, for its reader to refuse.
+        flat |= {name: [flat[name], entry] if name in flat else entry for name, entry in entries.items()}
     return flat
 
 
@@ -160,6 +158,11 @@ def read_document(source: str | Path) -> Document:
     document = Document(chain[0][0].stem, chain[0][0].name)
     for path, tables in reversed(chain):
         document.merge(tables, path.name, path.parent)
+        if _is_ssp(path):
+            # Another tool may have changed the system since these were written.
+            document.outdated |= {
+                (name, key) for name in ("limits", "metrics", "report") for key in tables.get(name, ())
+            }
     return document
 
 
@@ -174,7 +177,15 @@ def _locate(name: str, folder: Path, where: str) -> Path:
     raise InputError(f'{where}unknown scenario "{name}".{suggest(name, bundled_names())}')
 
 
+def _is_ssp(path: Path) -> bool:
+    return path.suffix.lower() == ".ssp"
+
+
 def _read_tables(path: Path) -> dict[str, Any]:
+    if _is_ssp(path):
+        from heliofmu.scenarios.ssp import read_ssp
+
+        return {"format": FORMAT, **read_ssp(path)}
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path.name} is larger than {MOST_BYTES // 2**20} MB, which no scenario is.")

@@ -17,7 +17,7 @@ from heliofmu.scenarios.observations import Limit, read_limits, read_metrics, re
 from heliofmu.scenarios.parts import Parts, default_as_written
 from heliofmu.scenarios.series import SeriesTable
 from heliofmu.scenarios.tables import Experiment, validate
-from heliofmu.scenarios.weather import SIGNALS, WeatherOptions
+from heliofmu.scenarios.weather import SIGNALS, Weather, WeatherOptions, load_weather
 from heliofmu.support.errors import InputError
 
 
@@ -71,6 +71,15 @@ def _plain(value: Any) -> Any:
 def read_scenario(source: str | Path, values: Mapping[str, Any] | None = None) -> Scenario:
     """A bundled scenario or a file, with overrides as in `Scenario.changed`."""
     return check(override(read_document(source), values or {}, "--set"))
+
+
+def read_weather(source: str, values: Mapping[str, Any]) -> Weather:
+    """Weather by itself. `values` are keys of `[weather]`, with or without that prefix."""
+    keys = {f"weather.{name.removeprefix('weather.')}": value for name, value in {**values, "source": source}.items()}
+    document = override(Document("weather", source), keys, "--set")
+    if options := validate(WeatherOptions, document.section("weather"), document, "weather"):
+        return load_weather(options)
+    raise InputError(*document.problems)
 
 
 def override(document: Document, values: Mapping[str, Any], origin: str) -> Document:

@@ -1,0 +1,93 @@
+"""The sun's path over a site, and the check of a file's clock against it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from pvlib import spa
+
+from heliofmu.models import Array
+from heliofmu.models.constants import DAY, HOUR
+
+_SOLAR_CONSTANT = 1361.0
+_MOST_SAMPLES = 6000
+_DELTA_T = 67.0
+
+
+def sun_angles(utc: Array, longitude: float) -> tuple[Array, Array]:
+    """Declination and hour angle at rising times, in seconds from 1970. The hour angle does not wrap."""
+    sidereal, ascension, declination = spa.solar_position(utc, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True)
+    mean = 2 * np.pi * (utc / DAY - utc[0] // DAY - 0.5) + math.radians(longitude)
+    equation_of_time = (np.radians(sidereal + longitude - ascension) - mean + np.pi) % (2 * np.pi) - np.pi
+    return np.radians(declination), mean + equation_of_time
+
+
+class SunPath:
+    """The sun at each row's time, or some time after it."""
+
+    def __init__(self, utc: Array, latitude: float, longitude: float) -> None:
+        days = np.arange(utc[0] // DAY, utc[-1] // DAY + 2) * DAY
+        declination, self._hour_angle = (np.interp(utc, days, angle) for angle in sun_angles(days, longitude))
+        self._polar = np.sin(declination) * math.sin(math.radians(latitude))
+        self._daily = np.cos(declination) * math.cos(math.radians(latitude))
+
+    def height(self, shift: float = 0.0, rows: np.ndarray | slice = slice(None)) -> Array:
+        """The cosine of the zenith angle."""
+        angle = self._hour_angle[rows] + 2 * np.pi * shift / DAY
+        return np.asarray(self._polar[rows] + self._daily[rows] * np.cos(angle))
+
+    def dark(self, step: float) -> np.ndarray:
+        """Whether the sun is well down through the whole of each row's interval."""
+        return np.asarray(np.maximum(self.height(-step / 2), self.height(step / 2)) < -0.03)
+
+
+@dataclass(frozen=True)
+class Fit:
+    shift: float
+    """What to add to the times for the irradiance to suit the sun, s."""
+    error: float
+    """A shift this far from it is clearly wrong."""
+    evidence: str
+
+
+def fit_clock(path: SunPath, columns: Mapping[str, Array], step: float, span: slice = slice(None)) -> Fit | None:
+    """None if the data cannot tell, as in a polar night or under a lasting overcast."""
+    light = {key: columns[key] for key in ("ghi", "dni", "dhi") if key in columns}
+    closes = len(light) == 3
+    bright = np.isfinite(sum(light.values())) & (light.get("ghi" if not closes else "dni", light.get("dni")) > 20)
+    rows = np.arange(len(bright))[span][bright[span]]
+    if len(rows) < 4:
+        return None
+    rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_SAMPLES).astype(int))]
+    ghi, dni, dhi = (light[key][rows] if key in light else np.zeros(len(rows)) for key in ("ghi", "dni", "dhi"))
+
+    def closure(shift: float) -> float:
+        return float(np.mean((ghi - dhi - dni * np.maximum(path.height(shift, rows), 0.0)) ** 2))
+
+    def excess(shift: float) -> float:
+        """Light beyond that of a very clear sky, whose beam follows Meinel's formula."""
+        height = np.maximum(path.height(shift, rows), 0.0) + 0.02
+        beam = _SOLAR_CONSTANT * 0.76 ** (height**-0.678)
+        return float(np.mean(np.maximum(dni - beam, 0.0) ** 2 + np.maximum(ghi - 1.1 * beam * height - 20, 0.0) ** 2))
+
+    misfit = closure if closes else excess
+    best = _least(misfit)
+    error = max(step / 4, 360.0) if closes else 1200.0
+    if min(misfit(best - HOUR), misfit(best + HOUR)) < 2 * misfit(best) + 1:
+        return None
+    return Fit(best, error, "GHI = DHI + DNI cos(zenith) holds best" if closes else "sunrise and sunset fit best")
+
+
+def _least(misfit: Callable[[float], float]) -> float:
+    """To the minute. Where the misfit has a flat bottom, the point of it nearest zero."""
+    coarse = min(sorted(np.arange(-72, 72) * 600.0, key=abs), key=misfit)
+    return float(min(sorted(coarse + np.arange(-10, 11) * 60.0, key=abs), key=misfit))
+
+
+def seasonal_difference(path: SunPath, columns: Mapping[str, Array], step: float) -> float:
+    """How far the clock's error differs between months, s, as it does under daylight saving."""
+    count, month = len(next(iter(columns.values()))), round(30 * DAY / step)
+    spans = [slice(first, first + month) for first in range(0, min(count, 12 * month), month)]
+    shifts = [fit.shift for span in spans if (fit := fit_clock(path, columns, step, span))]
+    return max(shifts, default=0.0) - min(shifts, default=0.0)

@@ -1,0 +1,42 @@
+"""A day given in the scenario, repeated."""
+
+import math
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from heliofmu.models.constants import DAY, ZERO_CELSIUS
+from heliofmu.scenarios.weather.options import DesignDay
+from heliofmu.scenarios.weather.signals import Signal, Weather, constant
+from heliofmu.support.cache import digest
+
+ANY_YEAR = 2001
+"""For weather that names no year. It is not a leap year."""
+
+
+def repeated(day: DesignDay, duration: float) -> Weather:
+    knots = day.dni or [(0.0, 0.0)]
+    times, dni = np.array([(knots[0][0], 0.0), *knots, (knots[-1][0], 0.0)]).T
+    days = DAY * np.arange(math.ceil(duration / DAY) + 1)
+    ends = np.array([0.0, days[-1] + DAY])
+    # Cooper (1969)
+    declination = math.radians(23.45) * math.sin(2 * math.pi * (284 + day.day_of_year) / 365)
+    signals = {
+        "dni": Signal((days[:, None] + times).ravel(), np.tile(dni, len(days)), True),
+        "T_amb": constant(day.T_amb),
+        "p_amb": constant(day.p_amb),
+        "wind": constant(day.wind),
+        "latitude": constant(math.radians(day.latitude)),
+        "declination": constant(declination),
+        "hour_angle": Signal(ends, 2 * math.pi * (ends - day.noon) / DAY, True),
+        "clock": Signal(ends, ends, True),
+    }
+    details = {
+        "format": "design day",
+        "latitude": day.latitude,
+        "dni_kwh_m2": float(np.trapezoid(dni, times)) / 3.6e6,
+        "mean_temperature_c": day.T_amb - ZERO_CELSIUS,
+        "mean_pressure_pa": day.p_amb,
+    }
+    start = datetime(ANY_YEAR, 1, 1, tzinfo=UTC) + timedelta(day.day_of_year - 1)
+    return Weather("the design day", start, math.inf, signals, digest(day.model_dump_json()), details, typical=True)

@@ -1,0 +1,147 @@
+"""Putting rows on an even grid of time, whatever the calendar of the file."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heliofmu.models import Array
+from heliofmu.scenarios.weather.reading import Reading, Seconds
+from heliofmu.scenarios.weather.sheet import MOST_ROWS
+from heliofmu.scenarios.weather.stamps import zone_hours
+from heliofmu.support.errors import InputError
+
+LONGEST_STEP = 3 * 3600
+_DAY = 86400
+
+
+@dataclass(frozen=True)
+class Grid:
+    step: int
+    first: int
+    """The first stamp, in the zone of the reading."""
+    columns: dict[str, Array]
+    """NaN where a row is missing."""
+    skipped_days: list[int]
+    """The rows before which a 29 February is left out."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def stamps(self) -> Seconds:
+        rows = np.arange(len(self))
+        return self.first + self.step * rows + _DAY * np.searchsorted(self.skipped_days, rows, side="right")
+
+
+def set_zone(name: str, reading: Reading, given: str | float | None) -> None:
+    """Bring the stamps to one fixed offset from UTC. `given` overrides what the file says of them."""
+    if reading.offsets is not None:
+        standard = int(reading.offsets.min())
+        reading.stamps, reading.zone = reading.stamps - reading.offsets + standard, standard / 3600
+        return
+    hours = zone_hours(given) if isinstance(given, str) else given
+    if hours is not None:
+        reading.zone = hours
+    elif given is not None:
+        wall = pd.to_datetime(reading.stamps, unit="s")
+        try:
+            # Of an hour that comes twice, the first is summer time.
+            local = wall.tz_localize(given, ambiguous=~wall.duplicated())
+        except (KeyError, OSError):
+            raise InputError(f'unknown time zone "{given}". Give hours east of UTC, or as in Europe/Madrid.') from None
+        except Exception as error:  # its class depends on the release of pandas
+            raise InputError(
+                f"{name} has a time that {given} skips for daylight saving ({str(error)[:19]}). "
+                "If its clock keeps standard time, give weather.timezone as a number of hours."
+            ) from None
+        utc = local.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+        standard = int((local[0].utcoffset() - local[0].dst()).total_seconds())
+        reading.stamps, reading.zone = utc + standard, standard / 3600
+    if reading.zone is not None and not -12 <= reading.zone <= 14:
+        raise InputError(f"{name}: the time zone is from -12 to 14 hours east of UTC, not {reading.zone:g}.")
+
+
+def lay_on_grid(name: str, reading: Reading) -> Grid:
+    direction = -1 if np.median(np.diff(reading.stamps)) < 0 else 1
+    stamps, lines = reading.stamps[::direction].copy(), reading.lines[::direction]
+    values = np.array(list(reading.columns.values()))[:, ::direction]
+    step = _step(name, stamps)
+    # Some files write the midnight that ends a day as 00:00 of that same day.
+    stamps[1:][(stamps[1:] % _DAY == 0) & (np.diff(stamps) == step - _DAY)] += _DAY
+    lead = step if reading.stamp == "end" or (reading.stamp is None and stamps[0] % _DAY == step) else 0
+    stamps = _into_one_year(stamps - lead, step, reading)
+    stamps, skipped = _close_leap_days(stamps)
+
+    places = (stamps - stamps[0]) / step
+    rows = np.rint(places).astype(np.int64)
+    repeated = np.r_[
+        False, (np.diff(rows) == 0) & np.isclose(values[:, 1:], values[:, :-1], equal_nan=True).all(axis=0)
+    ]
+    repeated &= step < 3600 or reading.format != "table" or np.sum(repeated) > 1
+    wrong = (np.abs(places - rows) > 0.3) | (np.r_[False, np.diff(rows) <= 0] & ~repeated)
+    if wrong.any():
+        raise _disorder(name, stamps, lines, int(np.argmax(wrong)), step)
+    if rows[-1] >= MOST_ROWS:
+        raise InputError(
+            f"{name} spans {rows[-1]:,} steps of {step} s, and the most is {MOST_ROWS:,}. Check its dates."
+        )
+    table = np.full((len(values), rows[-1] + 1), np.nan)
+    table[:, rows] = values
+    before = [int(np.ceil((moment - stamps[0]) / step)) for moment in skipped]
+    return Grid(step, int(stamps[0]) + lead, dict(zip(reading.columns, table, strict=True)), before)
+
+
+def _step(name: str, stamps: Seconds) -> int:
+    intervals = np.diff(stamps)
+    if np.mean(intervals == 0) > 0.4:
+        raise InputError(f"{name}: many rows share one time. Its stamps may have lost their minutes or seconds.")
+    step = int(np.percentile(intervals[intervals > 0], 50, method="lower")) if np.any(intervals > 0) else 0
+    if not 0 < step <= LONGEST_STEP:
+        raise InputError(f"{name}: its rows are {step:,} s apart. Steps from 1 s to {LONGEST_STEP // 3600} h are read.")
+    return step
+
+
+def _disorder(name: str, stamps: Seconds, lines: Seconds, row: int, step: int) -> InputError:
+    interval = int(stamps[row] - stamps[row - 1])
+    if interval == step - 3600:
+        cause = 'the clock goes back an hour. If it follows daylight saving, give weather.timezone, as "Europe/Madrid"'
+    elif interval <= 0:
+        cause = "this row is not later than the one before. Sort the file, and remove rows that come twice"
+    else:
+        cause = f"this row comes {interval} s after the one before, in a file of {step} s steps. Keep to one step"
+    return InputError(f"{name}, line {lines[row]}: {cause}.")
+
+
+def _into_one_year(stamps: Seconds, step: int, reading: Reading) -> Seconds:
+    """The months of a typical year come from different years. All take that of the first."""
+    dates = stamps.astype("datetime64[s]")
+    months = dates.astype("datetime64[M]")
+    within = (dates - months).astype(np.int64)
+    # In a leap year, the midnight after 28 February may be written as the one before 1 March.
+    stray = _is_leap_day(stamps) & np.r_[False, np.diff(stamps) == _DAY + step] & (within == 29 * _DAY - step)
+    stamps, within = stamps - _DAY * stray, within - _DAY * stray
+    count = months.astype(np.int64)
+    jumps = np.diff(count)
+    if not np.any((jumps % 12 <= 1) & (jumps != jumps % 12)):
+        return stamps
+    reading.typical = True
+    count = count[0] + np.r_[0, np.cumsum(jumps % 12)]
+    for years in range(8):
+        moved = (count + 12 * years).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64) + within
+        if np.array_equal(_is_leap_day(moved), _is_leap_day(stamps)):
+            return moved
+    return stamps
+
+
+def _is_leap_day(stamps: Seconds) -> np.ndarray:
+    days = stamps.astype("datetime64[s]").astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    return np.asarray((months.astype(np.int64) % 12 == 1) & ((days - months).astype(np.int64) == 28))
+
+
+def _close_leap_days(stamps: Seconds) -> tuple[Seconds, list[int]]:
+    """Time runs on across a 29 February that is left out whole. Also returns the moments at which it does."""
+    days = stamps // _DAY
+    left_out = np.r_[False, (np.diff(days) == 2) & _is_leap_day(stamps[1:] - _DAY)]
+    closed = stamps - _DAY * np.cumsum(left_out)
+    return closed, [int(moment) for moment in closed[left_out] // _DAY * _DAY]

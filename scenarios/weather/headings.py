@@ -1,0 +1,68 @@
+"""What the headings of a table mean."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+_IRRADIANCE = r"(irr(adiance|adiation)?|rad(iation)?|solar)*"
+
+# Best first. A heading is matched in lower case, without its unit, punctuation or words such as "mean".
+_NAMES = {
+    "dni": ("dni|gbn|bni", f"(direct|beam)(normal)?{_IRRADIANCE}|dn|dirn|swdir", r"dni\d|pyrheliometer|direktstrahlung"),
+    "ghi": ("ghi|gh", f"global(horiz(ontal)?)?{_IRRADIANCE}|swd", r"ghi\d|pyranometer|globalstrahlung|solarradiation"),
+    "dhi": ("dhi|gdh", f"diffuse(horiz(ontal)?)?{_IRRADIANCE}|df|dif", r"dhi\d|diffusstrahlung"),
+    "temperature": (
+        r"(air|amb(ient)?|drybulb|outside|outdoor)+t(emp(erature)?)?(c|k|f|2m)?|drybulb|dry|t(emp(erature)?)?(air|amb|dry|2m)",
+        r"(luft)?temp(eratur[ea]?)?|ta?",
+    ),
+    "pressure": (r"(station|air|atm(ospheric)?|baro(metric)?|amb(ient)?|surface)*(pres(s(ure)?)?)|sp|bp|p(amb|atm|air)?|baro|luftdruck",),
+    "wind": (r"windspeed(\d+m)?|wspd|ws(\d+m)?|windvel(ocity)?", "wind(geschwindigkeit)?"),
+    "date": ("date|datum|fecha",),
+    "time": (
+        r"(local|utc|iso)?(date)?time(stamp)?(utc|local|lst)?|period(end|start)|zeit(stempel)?|uhrzeit|hora|hhmm",
+        "utc|gmt|lst|[ecmp]st|cet",
+    ),
+    "year": ("year|yr|yyyy",),
+    "month": ("month|mo|mm",),
+    "day": ("day|dy|dd",),
+    "day_of_year": ("doy|dayofyear|jday",),
+    "hour": ("hour|hr|hh",),
+    "minute": ("minute|min",),
+    "second": ("second|sec",),
+}  # fmt: skip
+
+_UNIT = re.compile(
+    r"(?<![a-z0-9])([km]?(?:wh?|j)[ _/]*(?:per[ _])?c?m\^?-?[2²]|(?:deg(?:rees?)?[ _]?|°|º)[cfk]|celsius|kelvin|fahrenheit"
+    r"|[hk]?pa|m?bar|mb|mmhg|inhg|psi|m[/_]?s|km[/_]?h|kph|mph|knots|kt|(?<=[ _(\[/])[cfk])(?![a-z0-9])"
+)
+_STATISTICS = re.compile(r"(?<![a-z])(avg|average|mean|hourly|measured)(?![a-z])")
+
+
+def meanings(headings: Sequence[str], given: Mapping[str, str]) -> dict[str, int]:
+    """The column of each quantity that is there. `given` names headings outright."""
+    names = [(_bare(heading, "[]"), _bare(heading, "[]()")) for heading in headings]
+    exact = [" ".join(heading.lower().split()) for heading in headings]
+    found = {key: exact.index(name) for key in given if (name := " ".join(given[key].lower().split())) in exact}
+    for key, patterns in _NAMES.items():
+        matches = (
+            index
+            for pattern in patterns
+            for index, spellings in enumerate(names)
+            if index not in found.values() and any(re.fullmatch(pattern, name) for name in spellings)
+        )
+        if key not in given and (index := next(matches, None)) is not None:
+            found[key] = index
+    return found
+
+
+def _bare(heading: str, brackets: str) -> str:
+    text = re.sub(r"\[.*?\]|@.*", " ", heading.lower())
+    text = re.sub(r"\(.*?\)", " ", text) if "(" in brackets else text
+    text = text if text.strip() in ("pa", "ms") else _UNIT.sub(" ", text)
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"\bin\b", "", _STATISTICS.sub(" ", text)))
+
+
+def unit_in(text: str) -> str:
+    """The unit that a heading or a cell names, in lower case without punctuation: "wm2", "c", "hpa"."""
+    units = _UNIT.findall(f" {text.lower()}")
+    unit = re.sub(r"per|deg(rees?)?|[^a-z0-9]", "", units[-1].replace("²", "2")) if units else ""
+    return unit[0] if unit in ("celsius", "kelvin", "fahrenheit") else unit

@@ -1,0 +1,71 @@
+"""The `[weather]` table."""
+
+import itertools
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from heliofmu.models.constants import ATMOSPHERE, DAY, HOUR
+from heliofmu.scenarios.tables import Duration, Table
+from heliofmu.scenarios.values import quantity
+
+Stamp = Literal["start", "middle", "end"]
+Quantity = Literal["time", "date", "dni", "ghi", "dhi", "temperature", "pressure", "wind"]
+
+
+def _in(unit: str) -> BeforeValidator:
+    return BeforeValidator(lambda given: quantity(given, unit))
+
+
+def time_of_day(given: Any) -> float:
+    """Seconds after midnight, for "07:30", "7.5 h" or a number of seconds."""
+    if clock := re.fullmatch(r"(\d{1,2}):(\d\d)(?::(\d\d))?", str(given).strip()):
+        return HOUR * int(clock[1]) + 60.0 * int(clock[2]) + int(clock[3] or 0)
+    return quantity(given, "s")
+
+
+def _check_order(knots: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if any(later < earlier for (earlier, _), (later, _) in itertools.pairwise(knots)):
+        raise ValueError("the times must not fall.")
+    return knots
+
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+TimeOfDay = Annotated[float, BeforeValidator(time_of_day), Field(ge=0, le=DAY)]
+Irradiance = Annotated[float, _in("W/m2"), Field(ge=0, le=2000)]
+
+
+class DesignDay(Table):
+    """One day that repeats."""
+
+    dni: Annotated[list[tuple[TimeOfDay, Irradiance]], AfterValidator(_check_order)] = []
+    """Linear between these points and dark outside them. Two points at one time make a jump."""
+    T_amb: Annotated[float, _in("K"), Field(ge=150, le=400)] = 293.15
+    p_amb: Annotated[float, _in("Pa"), Field(ge=1e4, le=2e5)] = ATMOSPHERE
+    wind: Annotated[float, _in("m/s"), Field(ge=0, le=100)] = 0.0
+    latitude: Latitude = 0.0
+    day_of_year: Annotated[int, Field(ge=1, le=365)] = 80
+    noon: TimeOfDay = 12 * HOUR
+
+
+class WeatherOptions(Table):
+    source: str | None = None
+    day: DesignDay = DesignDay()
+    """Used where there is no source."""
+    interpolation: Literal["hold", "linear"] = "hold"
+
+    latitude: Latitude | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    elevation: Annotated[float, _in("m"), Field(ge=-500, le=9000)] | None = None
+    timezone: str | float | None = None
+    """Of the stamps: hours east of UTC, or a name such as "Europe/Madrid" if they follow daylight saving."""
+    stamp: Stamp | None = None
+    """The point of its interval at which a row is stamped."""
+    shift: Literal["auto"] | Annotated[float, _in("s"), Field(ge=-DAY, le=DAY)] = 0.0
+    """Added to the stamps. "auto" applies the shift that the data show."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    columns: dict[Quantity, str] = {}
+    units: dict[Quantity, str] = {}
+    fill_gaps: Literal["all"] | Duration = 3 * HOUR
+    """The longest gap that is filled."""

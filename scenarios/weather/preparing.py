@@ -1,0 +1,235 @@
+"""From the content of a file to weather that can be trusted."""
+
+import math
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+import pandas as pd
+from pvlib import atmosphere, irradiance
+
+from heliofmu.models import Array
+from heliofmu.models.constants import DAY, ZERO_CELSIUS
+from heliofmu.scenarios.weather.cleaning import fill_gaps, in_si
+from heliofmu.scenarios.weather.clock import SunPath, fit_clock, seasonal_difference, sun_angles
+from heliofmu.scenarios.weather.formats import read_file
+from heliofmu.scenarios.weather.grid import lay_on_grid, set_zone
+from heliofmu.scenarios.weather.headings import unit_in
+from heliofmu.scenarios.weather.options import Stamp, WeatherOptions
+from heliofmu.scenarios.weather.signals import Signal, Weather, constant
+from heliofmu.support.errors import InputError
+
+_TO_MIDDLE: dict[Stamp, float] = {"start": 0.5, "middle": 0.0, "end": -0.5}
+_USUAL_PVGIS_DELAY = 600.0
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def prepare_weather(name: str, content: bytes, checksum: str, options: WeatherOptions) -> Weather:
+    draft = _Draft(name, content, options)
+    draft.set_clock()
+    try:
+        draft.complete_columns()
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return draft.weather(checksum)
+
+
+class _Draft:
+    def __init__(self, name: str, content: bytes, options: WeatherOptions) -> None:
+        self.name, self.options = name, options
+        self.reading = reading = read_file(name, content, options)
+        self.warnings = reading.warnings
+        for key in ("latitude", "longitude", "elevation", "stamp"):
+            if getattr(options, key) is not None:
+                setattr(reading, key, getattr(options, key))
+        self.site = self._site()
+        set_zone(name, reading, options.timezone)
+        self.zone = self._zone()
+        self.grid = lay_on_grid(name, reading)
+        self.step = self.grid.step
+        self.columns = self._columns_in_si()
+        self.stamp = reading.stamp or self._likely_stamp()
+        self.shift = reading.delay or 0.0
+
+    def _site(self) -> tuple[float, float] | None:
+        latitude, longitude = self.reading.latitude, self.reading.longitude
+        if latitude is None or longitude is None:
+            self.warnings.append(
+                "The file gives no site, so its clock is not checked, and only a dish can use it. "
+                "Give weather.latitude and weather.longitude."
+            )
+            return None
+        if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
+            raise InputError(f"{self.name}: latitude {latitude:g} and longitude {longitude:g} are no place.")
+        return latitude, longitude - 360 if longitude > 180 else longitude
+
+    def _zone(self) -> float:
+        if self.reading.zone is not None:
+            return self.reading.zone
+        zone = round(self.site[1] / 15) if self.site else 0
+        self.warnings.append(f"The file gives no time zone, and UTC{zone:+d} is assumed. Give weather.timezone.")
+        return zone
+
+    def _columns_in_si(self) -> dict[str, Array]:
+        units = self.reading.units
+        for key, unit in self.options.units.items():
+            units[key] = unit_in(unit)
+            if not units[key]:
+                raise InputError(f'weather.units.{key}: "{unit}" is not a known unit of weather data.')
+        columns = {key: in_si(key, values, units.get(key, ""), self.step) for key, values in self.grid.columns.items()}
+        return {key: values for key, values in columns.items() if np.isfinite(values).any()}
+
+    def _likely_stamp(self) -> Stamp:
+        """A file most often begins with a day."""
+        first = self.grid.first % DAY
+        return "end" if first == self.step else "middle" if 2 * (first % self.step) == self.step else "start"
+
+    def sun_times(self) -> Array:
+        """The time that each row's irradiance stands for, in seconds from 1970 UTC."""
+        return self.grid.stamps() + float(round(self.step * _TO_MIDDLE[self.stamp] + self.shift - 3600 * self.zone, 1))
+
+    def path(self) -> SunPath:
+        assert self.site
+        return SunPath(self.sun_times(), *self.site)
+
+    def set_clock(self) -> None:
+        reading, asked = self.reading, self.options.shift
+        self.shift += 0.0 if asked == "auto" else asked
+        can_check = self.site and self.columns.keys() & {"dni", "ghi"}
+        fit = fit_clock(self.path(), self.columns, self.step) if can_check else None
+        error = fit.shift if fit else 0.0
+        if reading.delay is None and asked in (0, "auto"):
+            self.shift += error if fit else _USUAL_PVGIS_DELAY - (1800 if self.stamp == "end" else 0)
+            source = f"was found from the data: {fit.evidence}" if fit else "is assumed to be 10 min past the hour"
+            self.warnings.append(f"The file does not give the minute of its irradiance, which {source}.")
+            return
+        if reading.stamp is None and self.step >= 600:
+            error -= self._choose_stamp(error if fit and abs(error) > fit.error and not asked else 0.0)
+        if fit and asked == "auto":
+            self.shift += error
+            self.warnings.append(f"The clock is shifted by {error / 60:+.0f} min, with which {fit.evidence}.")
+        elif fit and abs(error) > fit.error:
+            self.warnings.append(
+                f"The clock seems off: {fit.evidence} with the times shifted by {error / 60:+.0f} min. Check the time "
+                f'zone and the site, or apply it with weather.shift = "{(error + float(asked)) / 60:.0f} min" or "auto".'
+            )
+        elif asked == "auto":
+            self.warnings.append("The data do not show what the clock's error is, so it is not shifted.")
+        if fit and reading.format == "table" and seasonal_difference(self.path(), self.columns, self.step) > 2700:
+            self.warnings.append(
+                "The clock's error changes by an hour or so with the season. If it follows daylight saving, "
+                'give weather.timezone, as "Europe/Madrid".'
+            )
+
+    def _choose_stamp(self, error: float) -> float:
+        """Take the convention that explains the error of the clock, if one does. Returns how much it explains."""
+        moves = {stamp: self.step * (part - _TO_MIDDLE[self.stamp]) for stamp, part in _TO_MIDDLE.items()}
+        best = min(moves, key=lambda stamp: abs(moves[stamp] - error))
+        chosen = best if abs(moves[best] - error) <= self.step / 4 else self.stamp
+        if chosen != self.stamp or self.reading.format == "table":
+            reason = f"the data show a shift of {error / 60:+.0f} min otherwise" if moves[chosen] else "none is stated"
+            self.warnings.append(
+                f"Each row's time is taken as the {chosen} of its interval, since {reason}. weather.stamp sets it."
+            )
+        self.stamp = chosen
+        return moves[chosen]
+
+    def date_of(self, row: int) -> str:
+        return str(self.grid.stamps()[row].astype("datetime64[s]")).replace("T", " ")[:16]
+
+    def complete_columns(self) -> None:
+        columns, count = self.columns, len(self.grid)
+        dark = self.path().dark(self.step) if self.site else np.zeros(count, bool)
+        if "dni" not in columns:
+            columns["dni"] = self._derived_dni()
+        # A night without data is no gap, but it does not cut a longer one in two.
+        absent = np.isnan(columns["dni"])
+        if not np.any(absent & ~dark):
+            columns["dni"][absent] = 0.0
+        self._stand_in("pressure", float(atmosphere.alt2pres(self.reading.elevation or 0.0)), self._pressure_note())
+        self._stand_in("temperature", ZERO_CELSIUS + 20, "The file has no temperature, so 20 °C is used.")
+        self._stand_in("wind", 0.0, "The file has no wind speed, so the air is taken as still.")
+        limit = math.inf if self.options.fill_gaps == "all" else self.options.fill_gaps
+        for key, longest in (("dni", limit), ("temperature", limit), ("pressure", math.inf), ("wind", math.inf)):
+            self.warnings += fill_gaps(key, columns[key], self.step, longest, self.date_of)
+        dni = columns["dni"]
+        dni[absent & dark] = 0.0
+        if dni[dark].sum() > 0.005 * dni.sum() and dni[dark].max() > 20:
+            self.warnings.append(
+                f"{dni[dark].sum() / dni.sum():.1%} of the DNI falls at night. Check the clock and site."
+            )
+        if 0.2 < dni.max() < 2:
+            self.warnings.append('The DNI stays below 2 W/m2. If it is in kW/m2, set weather.units.dni = "kW/m2".')
+
+    def _pressure_note(self) -> str:
+        if self.reading.elevation is None:
+            return "The file has neither pressure nor elevation, so sea level is assumed. Give weather.elevation."
+        return f"The file has no pressure, so that of the standard atmosphere at {self.reading.elevation:g} m is used."
+
+    def _stand_in(self, key: str, value: float, warning: str) -> None:
+        if key not in self.columns:
+            self.columns[key] = np.full(len(self.grid), value)
+            self.warnings.append(warning)
+
+    def _derived_dni(self) -> Array:
+        if "ghi" not in self.columns:
+            raise InputError("it has no usable DNI or GHI. Check the columns' names and units.")
+        if not self.site:
+            raise InputError("it has no DNI, and deriving it from GHI needs weather.latitude and weather.longitude.")
+        ghi, zenith = self.columns["ghi"], np.degrees(np.arccos(self.path().height()))
+        times = pd.to_datetime(self.sun_times(), unit="s", utc=True)
+        if "dhi" in self.columns:
+            dni = np.asarray(irradiance.dni(pd.Series(ghi), pd.Series(self.columns["dhi"]), pd.Series(zenith)))
+            dni, how = np.minimum(dni, np.asarray(irradiance.get_extra_radiation(times))), "GHI and DHI"
+        else:
+            pressure = atmosphere.alt2pres(self.reading.elevation or 0.0)
+            dni = np.asarray(irradiance.dirint(pd.Series(ghi, times), pd.Series(zenith, times), times, pressure))
+            how = "GHI by the DIRINT model, which can be off by 10 % over a year"
+        self.warnings.append(f"The file has no DNI. It is derived from {how}.")
+        return np.where(np.isnan(ghi + self.columns.get("dhi", 0.0)), np.nan, np.nan_to_num(dni))
+
+    def weather(self, checksum: str) -> Weather:
+        columns, count, reading = self.columns, len(self.grid), self.reading
+        first_sun = float(self.sun_times()[0])
+        local = reading.local_zone if reading.local_zone is not None else self.zone
+        if self.site and self.zone == 0 and reading.local_zone is None and abs(self.site[1]) > 7.5:
+            local = round(self.site[1] / 15) if reading.format in ("table", "SURFRAD") or reading.delay != 0 else 0
+        zero = round(first_sun - self.step / 2)
+        start = (_EPOCH + timedelta(seconds=zero)).astimezone(timezone(timedelta(minutes=round(60 * local))))
+        skipped = [float(row * self.step) for row in self.grid.skipped_days]
+        details = {
+            "format": reading.format,
+            "latitude": self.site and self.site[0],
+            "longitude": self.site and self.site[1],
+            "elevation_m": reading.elevation,
+            "utc_offset_h": local,
+            "rows": count,
+            "step_s": self.step,
+            "stamp": self.stamp,
+            "first_sun_time_utc": (_EPOCH + timedelta(seconds=round(first_sun))).isoformat(),
+            "leap_days_left_out": len(skipped),
+            "dni_kwh_m2": float(columns["dni"].sum()) * self.step / 3.6e6,
+            "mean_temperature_c": float(columns["temperature"].mean()) - ZERO_CELSIUS,
+            "mean_pressure_pa": float(columns["pressure"].mean()),
+            "mean_wind_m_s": float(columns["wind"].mean()),
+            **({"columns": reading.headings} if reading.format == "table" else {}),
+        }
+        signals = self._signals(start, zero, skipped)
+        duration = float(count * self.step)
+        return Weather(self.name, start, duration, signals, checksum, details, self.warnings, skipped, reading.typical)
+
+    def _signals(self, start: datetime, zero: float, skipped: list[float]) -> dict[str, Signal]:
+        linear, count = self.options.interpolation == "linear", len(self.grid)
+        times = (np.arange(count) + 0.5 * linear) * self.step
+        names = {"dni": "dni", "T_amb": "temperature", "p_amb": "pressure", "wind": "wind"}
+        signals = {name: Signal(times, self.columns[key], linear) for name, key in names.items()}
+        # The sun's knots are about a day apart, and on those of the rows so that they split no step.
+        rows_a_day = round(DAY / self.step)
+        days = times[0] + self.step * rows_a_day * np.arange(-1.0, count // rows_a_day + 2)
+        signals["clock"] = Signal(days, days + 3600 * start.hour + 60 * start.minute + start.second, True)
+        if self.site:
+            passed_over = np.searchsorted(skipped, days, side="right")
+            declination, hour_angle = sun_angles(zero + days + DAY * passed_over, self.site[1])
+            hour_angle -= 2 * np.pi * (passed_over + np.ceil(hour_angle[1] / (2 * np.pi)))
+            signals["latitude"] = constant(math.radians(self.site[0]))
+            signals |= {"declination": Signal(days, declination, True), "hour_angle": Signal(days, hour_angle, True)}
+        return signals

@@ -1,0 +1,114 @@
+"""Weather that is ready for a run."""
+
+import dataclasses
+import io
+import json
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliofmu.models import Array
+from heliofmu.models.constants import DAY
+from heliofmu.support.errors import InputError
+
+SIGNALS = {
+    "dni": ("W/m2", "Direct normal irradiance"),
+    "T_amb": ("K", "Ambient temperature"),
+    "p_amb": ("Pa", "Ambient pressure"),
+    "wind": ("m/s", "Wind speed"),
+    "latitude": ("rad", "Of the site, positive north"),
+    "declination": ("rad", "Of the sun"),
+    "hour_angle": ("rad", "Of the sun: zero at the first solar noon, and rising without end"),
+    "clock": ("s", "Local standard time, counted from the midnight before time zero"),
+}
+
+_DATE = re.compile(r"(?:(\d{4})[-/])?(\d{1,2})[-/](\d{1,2})(?:[T ]+(\d{1,2}):(\d\d)(?::(\d\d))?)? ?(Z|[-+]\d\d:\d\d)?")
+
+
+class Signal(NamedTuple):
+    """Values at knots, held from each to the next or linear between them."""
+
+    times: Array
+    values: Array
+    linear: bool
+
+
+def constant(value: float) -> Signal:
+    return Signal(np.zeros(1), np.array([value], float), False)
+
+
+@dataclass(frozen=True)
+class Weather:
+    name: str
+    start: datetime
+    """Time zero, in local standard time: where the interval of the first row begins."""
+    duration: float
+    """Infinite for a day that repeats."""
+    signals: dict[str, Signal]
+    """Those of the sun are absent if the site is not known."""
+    checksum: str
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    skipped_days: list[float] = field(default_factory=list)
+    """The times at which the calendar passes over a 29 February that the data leave out."""
+    typical: bool = False
+    """The year in its dates means nothing."""
+
+    def facts(self) -> dict[str, Any]:
+        return {**self.details, "warnings": self.warnings}
+
+    def timestamps(self, times: Array) -> NDArray[np.datetime64]:
+        """Local standard time, to the second."""
+        seconds = times + DAY * np.searchsorted(self.skipped_days, times + 0.5)
+        stamps: NDArray[np.datetime64] = np.datetime64(self.start.replace(tzinfo=None), "s") + np.rint(seconds).astype(
+            "timedelta64[s]"
+        )
+        return stamps
+
+    def time_of(self, date: str) -> float:
+        """Seconds from time zero to "2018-06-21", "06-21" or "06-21 12:00". Without a year, the first such day."""
+        match = _DATE.fullmatch(date.strip())
+        if not match:
+            raise InputError(f'"{date}" is not a date. Write YYYY-MM-DD or MM-DD, and HH:MM after it if need be.')
+        month, day, hours, minutes, seconds = (int(part or 0) for part in match.groups()[1:6])
+        zone = datetime.fromisoformat(f"2000-01-01T00:00{match[7]}").tzinfo if match[7] else self.start.tzinfo
+        years = [int(match[1])] if match[1] and not self.typical else range(self.start.year, self.start.year + 5)
+        for year in years:
+            try:
+                moment = datetime(year, month, day, tzinfo=zone) + timedelta(0, seconds, 0, 0, minutes, hours)
+            except ValueError:
+                continue
+            time = (moment.astimezone(UTC) - self.start).total_seconds()
+            for skipped in self.skipped_days:
+                time = max(time - DAY, skipped) if time > skipped else time
+            # A file's first and last days seldom begin and end exactly at midnight.
+            if -DAY < time < self.duration + DAY:
+                return min(max(time, 0.0), self.duration)
+        span = f"for {self.duration / DAY:.6g} days" if math.isfinite(self.duration) else "without end"
+        raise InputError(f'"{date}" is not a date within {self.name}, which runs from {self.start:%Y-%m-%d} {span}.')
+
+    def to_bytes(self) -> bytes:
+        arrays = {id(array): array for signal in self.signals.values() for array in signal[:2]}
+        numbers = {key: number for number, key in enumerate(arrays)}
+        signals = {name: [numbers[id(s.times)], numbers[id(s.values)], s.linear] for name, s in self.signals.items()}
+        header = {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+        stream = io.BytesIO()
+        stream.write(json.dumps(header | {"start": self.start.isoformat(), "signals": signals}).encode() + b"\n")
+        for array in arrays.values():
+            np.save(stream, array)
+        return stream.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Weather":
+        stream = io.BytesIO(content)
+        header = json.loads(stream.readline())
+        arrays = []
+        while stream.tell() < len(content):
+            arrays.append(np.load(stream))
+        signals = {name: Signal(arrays[t], arrays[v], linear) for name, (t, v, linear) in header["signals"].items()}
+        return cls(**header | {"start": datetime.fromisoformat(header["start"]), "signals": signals})

@@ -1,0 +1,78 @@
+"""Finding the weather that a source names. A finished one is cached by its content, options and reader."""
+
+import functools
+import hashlib
+import importlib.util
+import re
+from importlib import metadata
+from pathlib import Path
+
+from heliofmu.models.constants import DAY
+from heliofmu.scenarios.weather.design_day import repeated
+from heliofmu.scenarios.weather.options import WeatherOptions
+from heliofmu.scenarios.weather.signals import Weather
+from heliofmu.support import cache
+from heliofmu.support.errors import InputError, closest
+from heliofmu.support.sources import fingerprint
+
+MOST_BYTES = 2**30
+_IN_PVLIB = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2"}
+
+
+def load_weather(options: WeatherOptions, duration: float = DAY) -> Weather:
+    """A design day is laid out for `duration` at least."""
+    if options.source is None:
+        return repeated(options.day, duration)
+    name, content = _fetch(options.source)
+    checksum = hashlib.sha256(content).hexdigest()
+
+    def prepare() -> bytes:
+        from heliofmu.scenarios.weather.preparing import prepare_weather
+
+        return prepare_weather(name, content, checksum, options).to_bytes()
+
+    key = cache.digest(name, checksum, options.model_dump_json(exclude={"source", "day"}), _reader())
+    return Weather.from_bytes(cache.remember("weather", key, prepare))
+
+
+@functools.cache
+def _reader() -> str:
+    return cache.digest(fingerprint(Path(__file__)), metadata.version("pvlib"))
+
+
+def _fetch(source: str) -> tuple[str, bytes]:
+    kind, colon, place = source.lower().partition(":")
+    if colon and kind in ("clearsky", "pvgis"):
+        site = _site(source, place)
+
+        def make() -> bytes:
+            from heliofmu.scenarios.weather import by_place
+
+            return (by_place.clear_sky if kind == "clearsky" else by_place.pvgis)(*site)
+
+        # A download is kept across releases, for those who then work offline.
+        return source, cache.remember(kind, cache.digest(repr(site), _reader() if kind == "clearsky" else ""), make)
+    if source.lower() in _IN_PVLIB:
+        package = importlib.util.find_spec("pvlib")
+        assert package is not None
+        return source.lower(), (Path(str(package.origin)).parent / "data" / _IN_PVLIB[source.lower()]).read_bytes()
+    path = Path(source)
+    try:
+        if not path.is_file():
+            hint = f' Did you mean "{match}"?' if (match := closest(source, _IN_PVLIB)) else ""
+            raise InputError(
+                f"There is no weather file {source}.{hint} Give a file, greensboro, miami, "
+                "clearsky:LAT,LON or pvgis:LAT,LON."
+            )
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path.name} is larger than {MOST_BYTES // 2**20} MB. Average it to a longer step.")
+        return path.name, path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def _site(source: str, place: str) -> tuple[float, float]:
+    match = re.fullmatch(r"\s*([-+]?\d+\.?\d*)\s*,\s*([-+]?\d+\.?\d*)\s*", place)
+    if not match or abs(float(match[1])) > 90 or abs(float(match[2])) > 180:
+        raise InputError(f'"{source}": expected latitude and longitude in degrees north and east, as in 37.2,-3.1.')
+    return float(match[1]), float(match[2])

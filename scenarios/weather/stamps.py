@@ -1,0 +1,151 @@
+"""Dates and times, however they are spelt."""
+
+import calendar
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+
+from heliofmu.models import Array
+from heliofmu.scenarios.weather.reading import Seconds
+from heliofmu.scenarios.weather.sheet import Cells, number
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_EPOCH = date(1970, 1, 1).toordinal()
+_SPREADSHEET_EPOCH = -25569
+_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap])?\.?m?\.? ?(.*)", re.IGNORECASE)
+_COMPACT = re.compile(r"(\d{8})[:T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?")
+_ZONE = re.compile(r"(?:utc|gmt|z)? ?(?:([-+−])(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
+_ZONES = {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
+_ORDERS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}
+
+T = TypeVar("T")
+
+
+def zone_hours(text: str) -> float | None:
+    """For "UTC", "+05:30", "UTC-7" or "MST"."""
+    text = text.strip().lower()
+    if text and (match := _ZONE.fullmatch(text)):
+        return (1 if match[1] in (None, "+") else -1) * (int(match[2] or 0) + int(match[3] or 0) / 60)
+    return _ZONES.get(text)
+
+
+def from_parts(cells: Cells, year: Array, month: Array, day: Array, seconds: Array) -> Seconds:
+    """`day` may run past the month's end only as a day of the year, with `month` one."""
+    valid = (year >= 1700) & (year <= 2400) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 366)
+    valid &= (seconds >= 0) & (seconds <= 86400)
+    months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype("datetime64[M]")
+    first, following = ((months + ahead).astype("datetime64[D]").astype(np.int64) for ahead in (0, 1))
+    valid &= (day <= following - first) | np.all(month == 1)
+    if not valid.all():
+        row = int(np.argmin(valid))
+        raise cells.error(row, f"{year[row]:g}-{month[row]:g}-{day[row]:g}, hour {seconds[row] / 3600:g} is no date.")
+    return np.rint(86400 * (first + day - 1) + seconds).astype(np.int64)
+
+
+def from_text(cells: Cells, first: int, second: int | None, order: str | None) -> tuple[Seconds, Seconds | None]:
+    """From a column of dates and one of times, or one of both. Returns the stamps, and their offsets if any."""
+    texts = [text.lstrip("'") for text in cells.columns[first]]
+    if second is None and all(re.fullmatch(r"\d{5}([.,]\d*)?|\d{10}(\.\d*)?|\d{13}", text) for text in texts):
+        return _from_counts(np.array([number(text) for text in texts]))
+    dates, times = zip(*map(_split, texts), strict=True)
+    seconds, offsets = clock_times(cells, times if second is None else cells.columns[second])
+    return 86400 * _days(cells, dates, order) + seconds, offsets
+
+
+def _from_counts(counts: Array) -> tuple[Seconds, Seconds | None]:
+    """A spreadsheet's days, or Unix seconds or milliseconds."""
+    if counts[0] < 1e5:
+        return np.rint(86400 * (counts + _SPREADSHEET_EPOCH)).astype(np.int64), None
+    return np.rint(counts / (1000 if counts[0] > 1e11 else 1)).astype(np.int64), np.zeros(len(counts), np.int64)
+
+
+def _split(text: str) -> tuple[str, str]:
+    if compact := _COMPACT.fullmatch(text):
+        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
+    time = re.search(r"[T ,_]+(\d{1,2}[:h]\d\d.*)", text)
+    return (text[: time.start()], time[1]) if time else (text, "")
+
+
+def _each_once(cells: Cells, texts: Sequence[str], parse: Callable[[str], T], what: str) -> dict[str, T]:
+    parsed = {}
+    for text in dict.fromkeys(texts):
+        try:
+            parsed[text] = parse(text)
+        except (ValueError, IndexError):
+            raise cells.error(texts.index(text), f'"{text:.40}" is not {what}.') from None
+    return parsed
+
+
+def clock_times(cells: Cells, texts: Sequence[str]) -> tuple[Seconds, Seconds | None]:
+    """Seconds after midnight, and the offsets from UTC if they are given. Bare numbers are HHMM, hours or days."""
+    if all(re.fullmatch(r"\d+([.,]\d*)?", text) for text in set(texts)):
+        counts = np.array([number(text) for text in texts])
+        if counts.max() <= 24:
+            return np.rint(counts * (86400 if counts.max() <= 1 else 3600)).astype(np.int64), None
+        return (3600 * (counts // 100) + 60 * (counts % 100)).astype(np.int64), None
+    parsed = _each_once(cells, texts, _clock_time, "a time of day")
+    seconds, offsets = np.array([parsed[text] for text in texts]).T
+    if np.isnan(offsets).all():
+        return np.rint(seconds).astype(np.int64), None
+    if np.isnan(offsets).any():
+        raise cells.error(int(np.argmax(np.isnan(offsets))), "this time has no offset from UTC, though others have.")
+    return np.rint(seconds).astype(np.int64), np.rint(3600 * offsets).astype(np.int64)
+
+
+def _clock_time(text: str) -> tuple[float, float]:
+    if not text:
+        return 0.0, np.nan
+    # Spreadsheets turn 24:00 into the first day of their calendar.
+    if re.fullmatch(r"(1 day,|1900-01-01|0?1[/.]0?1[/.]1900) 0?0:00(:00)?", text):
+        return 86400.0, np.nan
+    match = _CLOCK.fullmatch(text)
+    if not match or (zone := zone_hours(match[5]) if match[5] else np.nan) is None:
+        raise ValueError
+    hours = int(match[1]) % 12 + (12 if match[4].lower() == "p" else 0) if match[4] else int(match[1])
+    seconds = 3600 * hours + 60 * int(match[2]) + number(match[3] or "0")
+    if seconds > 86400 or int(match[2]) > 59:
+        raise ValueError
+    return seconds, zone
+
+
+def _fields(text: str) -> tuple[tuple[int, ...], str | None]:
+    """A date's three numbers, and their order if the date itself shows it."""
+    if re.fullmatch(r"\d{5}", text):
+        return date.fromordinal(_EPOCH + _SPREADSHEET_EPOCH + int(text)).timetuple()[:3], "ymd"
+    digits = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"\d{8}", text) else re.findall(r"\d+", text)
+    months = [_MONTHS.index(word[:3]) + 1 for word in re.findall("[a-z]+", text.lower()) if word[:3] in _MONTHS]
+    if months:
+        year, day = digits if len(digits[0]) == 4 else digits[::-1]
+        return (int(year), months[0], int(day)), "ymd"
+    first, second, third = map(int, digits)
+    return (first, second, third), "ymd" if len(digits[0]) == 4 else None
+
+
+def _day(fields: Sequence[int], order: str) -> int | None:
+    year, month, day = (fields[place] for place in _ORDERS[order])
+    year += 0 if year >= 100 else 2000 if year < 60 else 1900
+    if 1700 <= year <= 2400 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]:
+        return date(year, month, day).toordinal() - _EPOCH
+    return None
+
+
+def _days(cells: Cells, texts: Sequence[str], order: str | None) -> Seconds:
+    """Of the orders in which every date is valid, the one in which the days follow each other."""
+    fields = _each_once(cells, texts, _fields, "a date")
+    readings = {
+        each: [_day(numbers, own or each) for numbers, own in fields.values()]
+        for each in ([order] if order else ("dmy", "mdy", "ymd"))
+    }
+    valid = {tuple(day for day in days if day is not None) for days in readings.values() if None not in days}
+    if not valid:
+        text = list(fields)[max(days.index(None) for days in readings.values())]
+        raise cells.error(texts.index(text), f'"{text:.40}" is not a date{f" in the order {order}" if order else ""}.')
+    breaks = {days: int(np.sum(np.abs(np.diff(days)) != 1)) for days in valid}
+    best = [days for days in valid if breaks[days] == min(breaks.values())]
+    if len(best) > 1:
+        raise cells.error(0, f'"{texts[0]}" may have its day or its month first. Set weather.date_order to dmy or mdy.')
+    day_of = dict(zip(fields, best[0], strict=True))
+    return np.array([day_of[text] for text in texts], np.int64)

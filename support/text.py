@@ -1,0 +1,36 @@
+"""Text files as people's programs save them."""
+
+import codecs
+
+from heliofmu.support.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text, with plain line ends. It may be UTF-8, UTF-16, UTF-32 or a Western code page."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        # Windows-1252 leaves five bytes undefined, which Latin-1 has.
+        text = content.decode("cp1252", "replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
+            return encoding
+    return "utf-8"
