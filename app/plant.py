@@ -1,7 +1,8 @@
 """The Python API: load a plant, then run it whole or step it by hand."""
 
+import warnings
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -44,6 +45,14 @@ def load(
     values["weather.source"] = None if weather is None else str(weather)
     given = {name: value for name, value in values.items() if value is not None}
     return Plant(read_scenario(scenario, {**(set or {}), **given}))
+
+
+def _names(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
+def _warn(note: str) -> None:
+    warnings.warn(note, stacklevel=4)
 
 
 class Plant:
@@ -92,6 +101,24 @@ class Plant:
     def steady(self, dni: float | str) -> dict[str, Any]:
         """The outputs by name, once they have settled under this irradiance in W/m2."""
         return settle(self._scenario, quantity(dni, "W/m2"))
+
+    def export(
+        self,
+        out: str | Path,
+        *,
+        single: bool = False,
+        external: Sequence[str] = (),
+        weather_inputs: bool = False,
+        platforms: Sequence[str] = (),
+        overwrite: bool = False,
+    ) -> list[Path]:
+        """Write FMUs for other tools, as `heliofmu export` does, and return the files. Its notes are warnings."""
+        from heliofmu.export import Request, export
+
+        if any(value is not None for value in self._forced.values()):
+            raise InputError(f"{', '.join(self._forced)}: an input set by hand is not exported. Give it to load(set=).")
+        request = Request(single, _names(external), weather_inputs, _names(platforms))
+        return export(self._scenario, Path(out), request, overwrite=overwrite, warn=_warn)
 
     def step(self, duration: Time | None = None) -> float:
         """Advance by the scenario's step, or by `duration` in as many steps as that takes. Returns the time."""

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from heliofmu.fmus.build import choose_runtime
 from heliofmu.models.constants import DAY
-from heliofmu.scenarios.assembly import Timeline, build_fmus, lay_out_time, seconds, start_master
-from heliofmu.scenarios.events import Event, changeable
+from heliofmu.scenarios.assembly import Timeline, build_fmus, lay_out_time, span_of, start_master
+from heliofmu.scenarios.events import changeable
 from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.values import scalar_value
 from heliofmu.support.errors import InputError, SimulationError
@@ -29,7 +29,7 @@ class Simulation:
         self.scenario = scenario
         self.timeline = timeline or lay_out_time(scenario, _HORIZON)
         self.end_of_weather = min(self.timeline.weather.duration, max(self.timeline.stop, _HORIZON))
-        self._events = [self._timed(event) for event in scenario.events]
+        self._events = [(*span_of(event, self.timeline.weather), event.values) for event in scenario.events]
         self._undo: dict[tuple[int, str], Any] = {}
         self._handled_until = -math.inf
         self.runtime, note = choose_runtime(scenario.experiment.runtime)
@@ -47,13 +47,6 @@ class Simulation:
         ]
         limited = [name for limit in scenario.limits for name in (limit.variable, limit.when) if name]
         return [*scenario.record, *accounts, *limited]
-
-    def _timed(self, event: Event) -> tuple[float, float, dict[str, Any]]:
-        at = seconds(event.at, self.timeline.weather)
-        until = math.inf if event.until is None else seconds(event.until, self.timeline.weather)
-        if until <= at:
-            raise InputError(f'[[events]]: "until" ({event.until}) must be later than "at" ({event.at}).')
-        return at, until, event.values
 
     @property
     def time(self) -> float:

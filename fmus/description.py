@@ -1,20 +1,27 @@
 """modelDescription.xml, written from a subsystem's declarations."""
 
+import contextlib
 import inspect
 import math
+import re
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from heliofmu.fmus.interface import Scalar, Value, scalars
 from heliofmu.models.subsystem import Subsystem
 from heliofmu.models.variables import Role
 from heliofmu.support.cache import digest
+from heliofmu.support.errors import InputError
+from heliofmu.support.sources import fingerprint
 from heliofmu.support.units import base_units
 from heliofmu.support.version import VERSION
 
 _CAUSALITY = {Role.PARAMETER: "parameter", Role.INLET: "input", Role.OUTLET: "output"}
 _TYPE = {float: "Real", int: "Integer", bool: "Boolean"}
+_STRUCTURED_NAME = re.compile(r"((^|\.)[A-Za-z_]\w*(\[\d+(,\d+)*\])?)+", re.ASCII)
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal", "logAll")
 
 
@@ -23,46 +30,66 @@ def summary_line(model: type[Subsystem]) -> str:
     return " ".join((inspect.getdoc(model) or model.__name__).split("\n\n")[0].split())
 
 
+@dataclass(frozen=True)
+class Heading:
+    """What a description says beside its variables."""
+
+    name: str
+    summary: str
+    content: str
+    """A hash of what the FMU computes with. Some hosts take FMUs with one GUID for one."""
+    tool: str | None = None
+    """What it needs at run time, if anything."""
+    saves_state: bool = True
+    once_per_process: bool = False
+    experiment: tuple[float, float, float] = (0.0, 3600.0, 60.0)
+    """Start, stop and step."""
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """The attributes of `BaseUnit` for units that another tool has defined."""
+
+
 def describe_model(model: type[Subsystem], starts: Mapping[str, Value], tool: str | None = None) -> Element:
-    """The description of a subsystem's FMU. `tool` names what it needs at run time, if anything."""
-    return describe(model.__name__, summary_line(model), list(scalars(model).values()), starts, tool)
+    """The description of a subsystem's FMU."""
+    heading = Heading(model.__name__, summary_line(model), fingerprint(Path(inspect.getfile(model))), tool)
+    return describe(heading, list(scalars(model).values()), starts)
 
 
-def describe(
-    name: str, summary: str, members: Sequence[Scalar], starts: Mapping[str, Value], tool: str | None = None
-) -> Element:
+def describe(heading: Heading, members: Sequence[Scalar], starts: Mapping[str, Value]) -> Element:
     """The description of an FMU with these scalars. Its GUID is a hash of the rest."""
-    identifier = "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
+    structured = all(_STRUCTURED_NAME.fullmatch(scalar.name) for scalar in members)
     root = Element(
         "fmiModelDescription",
         fmiVersion="2.0",
-        modelName=name,
-        description=summary,
+        modelName=heading.name,
+        description=heading.summary,
         version=VERSION,
-        generationTool=f"heliofmu {VERSION}" + (f" with {tool}" if tool else ""),
-        variableNamingConvention="structured",
+        generationTool=f"heliofmu {VERSION}" + (f" with {heading.tool}" if heading.tool else ""),
+        variableNamingConvention="structured" if structured else "flat",
         numberOfEventIndicators="0",
     )
     SubElement(
         root,
         "CoSimulation",
-        modelIdentifier=identifier,
-        needsExecutionTool=_text(tool is not None),
+        modelIdentifier=re.sub(r"\W|^(?=\d)", "_", heading.name, flags=re.ASCII),
+        needsExecutionTool=_text(heading.tool is not None),
         canHandleVariableCommunicationStepSize="true",
+        canBeInstantiatedOnlyOncePerProcess=_text(heading.once_per_process),
         canNotUseMemoryManagementFunctions="true",
-        canGetAndSetFMUstate="true",
-        canSerializeFMUstate="true",
+        canGetAndSetFMUstate=_text(heading.saves_state),
+        canSerializeFMUstate=_text(heading.saves_state),
     )
-    _add_units(root, {scalar.variable.unit for scalar in members if scalar.variable.kind is float} - {""})
+    units = {scalar.variable.unit for scalar in members if scalar.variable.kind is float} - {""}
+    _add_units(root, units, heading.units)
     categories = SubElement(root, "LogCategories")
     for category in _LOG_CATEGORIES:
         SubElement(categories, "Category", name=category)
-    SubElement(root, "DefaultExperiment", startTime="0", stopTime="3600", stepSize="60")
+    start, stop, step = (_text(float(time)) for time in heading.experiment)
+    SubElement(root, "DefaultExperiment", startTime=start, stopTime=stop, stepSize=step)
     variables = SubElement(root, "ModelVariables")
     for scalar in members:
         variables.append(_scalar_variable(scalar, starts.get(scalar.name, scalar.default)))
     root.append(_structure(members))
-    root.set("guid", f"{{{uuid.UUID(digest(tostring(root)))}}}")
+    root.set("guid", f"{{{uuid.UUID(digest(tostring(root), heading.content))}}}")
     return root
 
 
@@ -80,12 +107,16 @@ def _text(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else repr(value)
 
 
-def _add_units(root: Element, units: Iterable[str]) -> None:
+def _add_units(root: Element, units: Iterable[str], defined: Mapping[str, Mapping[str, str]]) -> None:
     if names := sorted(units):
         definitions = SubElement(root, "UnitDefinitions")
         for name in names:
-            exponents = {base: str(power) for base, power in base_units(name).items() if power}
-            SubElement(SubElement(definitions, "Unit", name=name), "BaseUnit", exponents)
+            unit = SubElement(definitions, "Unit", name=name)
+            if name in defined:
+                SubElement(unit, "BaseUnit", dict(defined[name]))
+                continue
+            with contextlib.suppress(InputError):  # a unit such as EUR/J is only a name
+                SubElement(unit, "BaseUnit", {base: str(power) for base, power in base_units(name).items() if power})
 
 
 def _scalar_variable(scalar: Scalar, start: Value) -> Element:

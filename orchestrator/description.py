@@ -5,7 +5,7 @@ import io
 import math
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -57,6 +57,18 @@ class BaseUnit:
         """Of the SI unit, as in "kg.m2.s-3"."""
         powers = zip(_BASES, self.exponents, strict=True)
         return ".".join(f"{base}{power if power != 1 else ''}" for base, power in powers if power) or "1"
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """Of its XML element, in FMI and SSP alike."""
+        numbers = {**dict(zip(_BASES, self.exponents, strict=True)), "offset": self.offset}
+        written = {key: repr(number) for key, number in numbers.items() if number}
+        return written | ({} if self.factor == 1 else {"factor": repr(self.factor)})
+
+    @classmethod
+    def from_attributes(cls, given: Mapping[str, str]) -> "BaseUnit":
+        exponents = tuple(int(given.get(base, 0)) for base in _BASES)
+        return cls(exponents, float(given.get("factor", 1)), float(given.get("offset", 0)))
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,8 @@ from heliofmu.support.errors import InputError, SimulationError
 
 _LOG_BYTES = 2**21
 _CHUNK_SECONDS = 0.1
-_SAME_TIME = 1e-6
-_SAVED_SECTIONS = ("controls", "links", "signals", "secants")
+SAME_TIME = 1e-6
+SAVED_SECTIONS = ("controls", "links", "signals", "secants")
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class Master:
         return {name: int(self._control[name]) for name in ("steps", "iterations", "rejected")}
 
     def has_reached(self, moment: float) -> bool:
-        return self.time >= moment - _SAME_TIME * self.settings.step
+        return self.time >= moment - SAME_TIME * self.settings.step
 
     def advance(self, until: float) -> NDArray[np.float64]:
         """Step towards `until` for a fraction of a second, and return the `log` of those steps."""
@@ -162,7 +162,7 @@ class Master:
 
     def _check_whole_steps(self, until: float) -> None:
         steps = (until - self.settings.start) / self.settings.step
-        if abs(steps - round(steps)) > _SAME_TIME:
+        if abs(steps - round(steps)) > SAME_TIME:
             raise InputError(
                 f"{self._needs_whole_steps[0]} cannot vary its step, so t = {until:.10g} s must be a whole "
                 f"number of {self.settings.step:g} s steps from the start."
@@ -216,10 +216,10 @@ class Master:
     def snapshot(self) -> State:
         with HeldInterrupts():
             instances = {name: instance.save() for name, instance in self.instances.items()}
-        return State(instances, {name: getattr(self._plan, name).tobytes() for name in _SAVED_SECTIONS})
+        return State(instances, {name: getattr(self._plan, name).tobytes() for name in SAVED_SECTIONS})
 
     def restore(self, state: State) -> None:
-        sections = {name: getattr(self._plan, name) for name in _SAVED_SECTIONS}
+        sections = {name: getattr(self._plan, name) for name in SAVED_SECTIONS}
         sizes = {name: section.nbytes for name, section in sections.items()}
         if set(state.instances) != set(self.instances) or sizes != {n: len(s) for n, s in state.sections.items()}:
             raise InputError("The snapshot is of another system.")

@@ -65,13 +65,13 @@ def _connect(target: str, given: Any, parts: Parts, signals: Mapping[str, Variab
             for instance, variable in ((split(source)[0], outlet), (split(target)[0], inlet))
         ]
         try:
-            gain, offset = _conversion(outlet.unit, inlet.unit, *bases)
+            gain, offset = conversion(outlet.unit, inlet.unit, *bases)
         except InputError:
             raise InputError(f"is in {inlet.unit}, and cannot take {source}, which is in {outlet.unit}.") from None
     return Connection(source, target, bool(entry.get("sampled", inlet.sampled)), gain, offset)
 
 
-def _conversion(
+def conversion(
     source: str, target: str, source_base: BaseUnit | None, target_base: BaseUnit | None
 ) -> tuple[float, float]:
     """The gain and offset between two units. An FMU's own definition of a unit comes before its spelling."""

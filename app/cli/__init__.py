@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from heliofmu.cli import catalogue, run, size, steady, verify
+from heliofmu.cli import catalogue, export, run, size, steady, verify, weather
 from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.version import VERSION
 
@@ -23,6 +23,8 @@ app.command("steady")(steady.steady)
 app.command("list")(catalogue.list_all)
 app.command("describe")(catalogue.describe)
 app.command("new")(catalogue.new)
+app.command("weather")(weather.weather)
+app.command("export")(export.export)
 app.command("verify")(verify.verify)
 app.command("size")(size.size)
 

@@ -22,15 +22,18 @@ void *find_symbol(void *library, const char *name);
 void close_library(void *library);
 const char *library_error(void);
 
-/* A library in `binaries/PLATFORM/` is called IDENTIFIER + SUFFIX. */
+/* The folders of `binaries` in which a library for this machine may lie, and the end of its name. */
 #if defined _WIN32
-#define PLATFORM "win64"
+#define PLATFORMS {"win64"}
 #define SUFFIX ".dll"
 #elif defined __APPLE__
-#define PLATFORM "darwin64"
+#define PLATFORMS {"darwin64"}
 #define SUFFIX ".dylib"
+#elif defined __aarch64__
+#define PLATFORMS {"aarch64-linux", "linux64"}
+#define SUFFIX ".so"
 #else
-#define PLATFORM "linux64"
+#define PLATFORMS {"linux64"}
 #define SUFFIX ".so"
 #endif
 

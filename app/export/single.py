@@ -1,0 +1,81 @@
+"""A plant as one FMU: its parts, its plan, and the same compiled master that `run` uses. See `fmus/c/plant.h`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+from heliofmu.export.boundary import Boundary
+from heliofmu.export.job import Job
+from heliofmu.export.plant_table import plant_table
+from heliofmu.fmus.description import Heading, describe
+from heliofmu.fmus.native.native_fmu import WRAPPER, wrap
+from heliofmu.fmus.native.table import fresh_record, model_table
+from heliofmu.fmus.native.toolchain import Library, why_no_compiler
+from heliofmu.orchestrator.description import Description, open_archive, read_description
+from heliofmu.orchestrator.loop import loop_recipe
+from heliofmu.orchestrator.system import Settings
+from heliofmu.scenarios.assembly import settings_of
+from heliofmu.support import cache, machine_code
+from heliofmu.support.archive import pack
+from heliofmu.support.errors import InputError
+
+ENGINE = ("system.c", "guest.c", "parts.c", "plant.c")
+
+
+def single_fmu(job: Job) -> bytes:
+    if reason := why_no_compiler():
+        raise InputError(f"A single FMU has a master in C and machine code, but {reason}")
+    description, library, resources = single_contents(job)
+    return pack(wrap(description, library, job.request.platforms) | resources)
+
+
+def single_contents(job: Job) -> tuple[ElementTree.Element, Library, dict[str, bytes]]:
+    """The description, what goes into the library, and the resources by name."""
+    job.compile(also=[loop_recipe()])
+    fmus = {name: job.build(part.model, {}) if part.model else Path(str(part.fmu)) for name, part in job.parts.items()}
+    descriptions = {name: read_description(fmu) for name, fmu in fmus.items()}
+    boundary = Boundary(job, descriptions, _settings(job, descriptions))
+    table = plant_table(job, boundary, descriptions)
+
+    resources = {"resources/plan.bin": boundary.wiring.block.tobytes()}
+    for name, fmu in fmus.items():
+        with open_archive(fmu) as archive:
+            files = (entry.filename for entry in archive.infolist() if not entry.is_dir())
+            resources |= {f"resources/parts/{name}/{file}": archive.read(file) for file in files}
+
+    flags = [_capabilities(resources[f"resources/parts/{name}/modelDescription.xml"]) for name in fmus]
+    heading = Heading(
+        job.scenario.name,
+        job.scenario.description,
+        content=cache.digest(table, loop_recipe().source, *resources.values()),
+        tool="parts that need their own tools" if any("needsExecutionTool" in each for each in flags) else None,
+        saves_state=all(each.rolls_back and each.serialises for each in descriptions.values()),
+        once_per_process=any("canBeInstantiatedOnlyOncePerProcess" in each for each in flags),
+        experiment=(job.timeline.start, job.timeline.stop, job.scenario.experiment.step),
+        units={name: unit.attributes for each in descriptions.values() for name, unit in each.units.items()},
+    )
+    description = describe(heading, boundary.scalars, {})
+    guid, record = description.attrib["guid"], boundary.fresh_record()
+    table += model_table(guid, cache.digest(guid), boundary.scalars, len(record), len(record))
+    modules = machine_code.bitcode(loop_recipe()), fresh_record(record)
+    return description, Library((*WRAPPER, *ENGINE), table, modules), resources
+
+
+def _capabilities(description: bytes) -> set[str]:
+    slave = ElementTree.fromstring(description).findall("CoSimulation")[0]
+    return {flag for flag, value in slave.items() if value in ("true", "1")}
+
+
+def _settings(job: Job, descriptions: Mapping[str, Description]) -> Settings:
+    settings = settings_of(job.scenario, job.timeline.start)
+    advice = "Leave it out with --external {}, or export the plant as an SSP."
+    for name, description in descriptions.items():
+        if description.tool.startswith("PythonFMU"):
+            raise InputError(f"{name} is a stock pythonfmu FMU, which only Python can load. {advice.format(name)}")
+        if not description.varies_step:
+            raise InputError(f"{name} cannot vary its step, as a part of a single FMU must. {advice.format(name)}")
+        if settings.algorithm == "iterative" and not description.rolls_back:
+            job.notes.append(f"{name} cannot roll back, so the master inside makes one Gauss-Seidel pass in each step.")
+            settings = replace(settings, algorithm="gauss-seidel", tolerance=None)
+    return settings

@@ -1,0 +1,105 @@
+/* A whole plant as one FMU.
+ *
+ * Its parts are FMUs, unpacked in resources/parts. heliofmu's own compiled master steps them, working on
+ * the plan in resources/plan.bin, which holds the connections and the weather. A generated table
+ * defines `plant`. An "offset" below counts bytes in the plan, whose layout C need not know.
+ */
+#ifndef PLANT_H
+#define PLANT_H
+
+#include "guest.h"
+#include "model.h"
+#include "system.h"
+
+#define NO_PART (-1)
+
+typedef struct {
+    const char *name, *identifier, *guid;
+    size_t component, state, trial_state; /* offsets */
+} PartInfo;
+
+/* Where the plan wants the address of one of a part's functions. */
+typedef struct {
+    size_t offset;
+    int part;
+    const char *function;
+} Hook;
+
+/* The variable that a slot of the record stands for. With NO_PART, `place` is the offset of a double. */
+typedef struct {
+    size_t slot;
+    Type type;
+    int part;
+    size_t place;
+} Route;
+
+/* A timed event is a few of these. */
+typedef struct {
+    double time;
+    enum { WRITE_PLAN, SET_PART, UNDO_SET } action;
+    size_t place; /* an offset, or else an index into the inward routes */
+    double value;
+    size_t undo_slot;
+} Change;
+
+typedef struct {
+    size_t offset, size;
+} Span;
+
+#define LIST(Item) struct { const Item *items; size_t count; }
+
+typedef struct {
+    size_t plan_size;
+    double start, end;    /* of the scenario, and of its weather */
+    double same_time;     /* times this close are one */
+    LIST(PartInfo) parts; /* in the order in which they step */
+    LIST(Hook) hooks;
+    LIST(Route) inward;   /* parameters and inputs */
+    LIST(Route) outward;  /* outputs, sorted by part and type */
+    LIST(Change) changes; /* by time */
+    LIST(Span) saved;     /* what of the plan is state */
+    Span carried;         /* the doubles that the connections last carried */
+    size_t sent_slot;     /* the first of the hidden slots that hold what went along each inward route */
+    size_t changes_slot;  /* counts the changes made */
+    const char *const *signals;
+    struct {
+        size_t time, start, status, culprit, fmi_status, residual, failed_step;
+    } control; /* offsets */
+    struct {
+        int disagrees, not_finite, discarded;
+    } statuses;
+} Plant;
+
+extern const Plant plant;
+
+Failure master_initialize(char *plan, double unused, double also_unused);
+Failure master_advance(char *plan, double until, double unused);
+
+typedef struct {
+    Guest guest;
+    void *library;
+    bool dead; /* after fmi2Fatal it may not be called again */
+} Part;
+
+struct Engine {
+    char resources[PATH_SIZE];
+    char message[MESSAGE_SIZE];
+    char *plan;
+    bool running;
+    Part parts[];
+};
+
+#define IN_PLAN(engine, Kind, offset) (*(Kind *)((engine)->plan + (offset)))
+
+/* parts.c */
+Failure fail(Engine *engine, const char *format, ...) __attribute__((format(printf, 2, 3)));
+Failure check_part(Engine *engine, int part, fmi2Status status);
+Failure load_part(Engine *engine, int part);
+Failure instantiate_part(Engine *engine, int part);
+void free_part(Engine *engine, int part);
+Failure send_value(Engine *engine, const Route *route, Slot value);
+Failure fetch_values(Engine *engine, const Route *routes, size_t count, Slot *values);
+Failure save_part(Engine *engine, int part, Bytes *state);
+Failure restore_part(Engine *engine, int part, const char **state, const char *end);
+
+#endif

@@ -1,0 +1,101 @@
+"""A subsystem whose outlets are tables over time, such as the weather.
+
+Its source is generated, with the tables in it, so that it is built like any other for either runtime.
+"""
+
+import base64
+import keyword
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heliofmu.fmus.catalogue import find_model
+from heliofmu.models import Array, Subsystem
+from heliofmu.models.variables import Role, Variable
+from heliofmu.support import cache
+from heliofmu.support.errors import InputError
+
+_SOURCE = """\
+from heliofmu.fmus.tabulated import constants, value_at
+from heliofmu.models import Array, Subsystem, outlet
+
+
+class {name}(Subsystem):
+    {summary!r}
+
+{outlets}
+
+    def initialize(self, t: float) -> None:
+        self._look_up(t)
+
+    def step(self, t: float, dt: float) -> None:
+        if t + dt > {end!r}:
+            raise ValueError("the tables in this FMU end at t = {end:.10g} s")
+        self._look_up(t + 0.5 * dt)
+
+    def _look_up(self, t: float) -> None:
+{lookups}
+
+    _knots: Array = constants({knots!r})
+"""
+
+
+class Column(NamedTuple):
+    unit: str
+    description: str
+    times: Array
+    values: Array
+    linear: bool
+
+
+def tabulated_model(name: str, summary: str, columns: Mapping[str, Column], end: float) -> type[Subsystem]:
+    """After a step, each outlet has its value at the middle of that step. A step past `end` fails."""
+    spans: dict[bytes, str] = {}
+    size = 0
+
+    def place(numbers: Array) -> str:
+        nonlocal size
+        content = np.asarray(numbers, "<f8").tobytes()
+        if content not in spans:
+            spans[content] = f"self._knots[{size} : {size + len(numbers)}]"
+            size += len(numbers)
+        return spans[content]
+
+    outlets, lookups = [], []
+    for key, column in columns.items():
+        if not (key.isidentifier() and key.isascii()) or keyword.iskeyword(key) or _is_taken(key):
+            raise InputError(f'"{key}" cannot be the name of an output of {name.lower()}.fmu. Rename it.')
+        outlets.append(f"    {key}: float = outlet({column.unit!r}, {column.description!r})")
+        arguments = f"{place(column.times)}, {place(column.values)}, t, {bool(column.linear)}"
+        lookups.append(f"        self.{key} = value_at({arguments})")
+    source = _SOURCE.format(
+        name=name,
+        summary=summary,
+        outlets="\n".join(outlets),
+        lookups="\n".join(lookups),
+        end=float(end),
+        knots=base64.b64encode(zlib.compress(b"".join(spans))).decode(),
+    )
+    file = cache.remember_file(f"source/{cache.digest(source)}", "tables.py", source.encode)
+    return find_model(f"{file}:{name}")
+
+
+def _is_taken(key: str) -> bool:
+    return key.startswith("_") or key in ("record", "dtype", "outlet", "constants") or hasattr(Subsystem, key)
+
+
+def constants(packed: str) -> Any:
+    """Numbers in the scratch space, which keeps them out of saved states."""
+    numbers = np.frombuffer(zlib.decompress(base64.b64decode(packed)), "<f8")
+    return Variable(Role.SCRATCH, numbers, shape=numbers.shape)
+
+
+def value_at(times: Array, values: Array, t: float, linear: bool) -> float:
+    """Held from each knot to the next, or interpolated; constant beyond the ends."""
+    knot = max(int(np.searchsorted(times, t, side="right")) - 1, 0)
+    since = t - times[knot]
+    if linear and since > 0 and knot + 1 < len(times):
+        return float(values[knot] + since / (times[knot + 1] - times[knot]) * (values[knot + 1] - values[knot]))
+    return float(values[knot])

@@ -1,0 +1,203 @@
+"""Reading an SSP archive. Nested systems are flattened, and all parameter bindings applied."""
+
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from heliofmu.orchestrator.description import BaseUnit, read_xml
+from heliofmu.orchestrator.instance import Value
+from heliofmu.orchestrator.ssp import FMU_TYPE, NAMESPACES, STRUCTURE_FILE, End, Link, Structure
+from heliofmu.support.errors import InputError
+
+MOST_DEPTH = 32
+
+_STEP_ATTRIBUTES = {"FixedStepMaster": "stepSize", "FixedStepAlgorithm": "baseStepSize"}
+_GIVING_KINDS = ("output", "calculatedParameter")
+
+
+def read_structure(archive: zipfile.ZipFile) -> Structure:
+    root = ElementTree.fromstring(read_xml(archive, STRUCTURE_FILE))
+    where = f"{Path(archive.filename or '').name}: {STRUCTURE_FILE}"
+    try:
+        return _Reader(archive).read(root)
+    except KeyError as error:
+        raise InputError(f"{where} has an element without the attribute {error}.") from None
+    except ValueError as error:
+        raise InputError(f"{where}: {str(error).rstrip('.')}.") from None
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _within(path: str, name: str | None) -> str:
+    return ".".join(filter(None, [path, name]))
+
+
+def _transformation(parent: Element) -> tuple[float, float]:
+    for child in parent:
+        if _tag(child) == "LinearTransformation":
+            return float(child.get("factor", 1.0)), float(child.get("offset", 0.0))
+        if _tag(child).endswith("Transformation"):
+            raise ValueError(f"it uses a {_tag(child)}, and only linear transformations are supported")
+    return 1.0, 0.0
+
+
+def _value(parameter: Element) -> tuple[Value, str]:
+    """With its unit, if it has one."""
+    typed = next(iter(parameter), parameter)
+    if _tag(typed) not in ("Real", "Integer", "Boolean", "String"):
+        raise ValueError(f'the parameter "{parameter.get("name")}" is not Real, Integer, Boolean or String')
+    text = typed.attrib["value"]
+    if _tag(typed) == "Real":
+        return float(text), typed.get("unit", "")
+    return (int(text) if _tag(typed) == "Integer" else text in ("true", "1") if _tag(typed) == "Boolean" else text), ""
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._structure = Structure("")
+        self._systems: set[str] = set()
+        self._kinds: dict[End, str] = {}
+        self._links: dict[End, Link] = {}
+        self._bindings: list[tuple[str, Element]] = []
+
+    def read(self, root: Element) -> Structure:
+        system = root.find("ssd:System", NAMESPACES)
+        if system is None:
+            raise ValueError("there is no System of SSP 1.0 in it")
+        structure = self._structure
+        structure.name, structure.description = root.get("name", ""), root.get("description", "")
+        self._add_units(root)
+        self._add_system(system, "", 0)
+        for path, binding in self._bindings:
+            self._bind(path, binding)
+        for target in [end for end in self._links if end[0] in structure.components]:
+            self._trace(target)
+        structure.values = {end: value for end, value in structure.values.items() if end[0] in structure.components}
+
+        if (experiment := root.find("ssd:DefaultExperiment", NAMESPACES)) is not None:
+            structure.start = float(experiment.get("startTime", 0.0))
+            structure.stop = float(experiment.attrib["stopTime"]) if "stopTime" in experiment.attrib else None
+        steps = (each.get(_STEP_ATTRIBUTES[_tag(each)]) for each in root.iter() if _tag(each) in _STEP_ATTRIBUTES)
+        structure.step = min((float(step) for step in steps if step), default=None)
+        return structure
+
+    def _add_units(self, root: Element) -> None:
+        for unit in root.iterfind("{*}Units/{*}Unit"):
+            for base in unit.iterfind("{*}BaseUnit"):
+                self._structure.units[unit.attrib["name"]] = BaseUnit.from_attributes(base.attrib)
+
+    def _add_system(self, system: Element, path: str, depth: int) -> None:
+        if depth > MOST_DEPTH:
+            raise ValueError(f"systems are nested more than {MOST_DEPTH} deep")
+        self._systems.add(path)
+        for element in system.iterfind("ssd:Elements/*", NAMESPACES):
+            inner = _within(path, element.attrib["name"])
+            if inner in self._systems or inner in self._structure.components:
+                raise ValueError(f'two elements are called "{inner}"')
+            if _tag(element) == "System":
+                self._add_system(element, inner, depth + 1)
+            elif _tag(element) == "Component" and element.get("type", FMU_TYPE) == FMU_TYPE:
+                self._structure.components[inner] = self._entry(element.attrib["source"])
+                self._add_interface(element, inner)
+            else:
+                raise ValueError(f'"{inner}" is a {element.get("type", _tag(element))}; only FMUs and systems can run')
+        self._add_interface(system, path)
+        for connection in system.iterfind("ssd:Connections/ssd:Connection", NAMESPACES):
+            self._add_link(connection, path)
+
+    def _add_interface(self, element: Element, path: str) -> None:
+        """Called from the inside out, so that outer bindings come later and win."""
+        for connector in element.iterfind("ssd:Connectors/ssd:Connector", NAMESPACES):
+            end = path, connector.attrib["name"]
+            self._kinds[end] = connector.attrib["kind"]
+            for real in connector.iterfind("ssc:Real[@unit]", NAMESPACES):
+                self._structure.connector_units[end] = real.attrib["unit"]
+        bindings = element.iterfind("ssd:ParameterBindings/ssd:ParameterBinding", NAMESPACES)
+        self._bindings += [(path, binding) for binding in bindings]
+
+    def _entry(self, source: str) -> str:
+        entry = posixpath.normpath(unquote(source))
+        if entry not in self._archive.namelist():
+            raise ValueError(f'"{source}" is not in the archive')
+        return entry
+
+    def _add_link(self, connection: Element, path: str) -> None:
+        source, target = (
+            (_within(path, connection.get(f"{side}Element")), connection.attrib[f"{side}Connector"])
+            for side in ("start", "end")
+        )
+        for owner, connector in (source, target):
+            if owner not in self._systems and owner not in self._structure.components:
+                raise ValueError(f'a connection to "{connector}" names the unknown element "{owner}"')
+        # Start and end say nothing of direction. Seen from inside, a system's input is a source.
+        if source in self._kinds and (self._kinds[source] in _GIVING_KINDS) == (source[0] == path):
+            source, target = target, source
+        if target in self._links:
+            raise ValueError(f"{'.'.join(target)} is connected twice")
+        converts = connection.get("suppressUnitConversion") not in ("true", "1")
+        self._links[target] = Link(source, target, *_transformation(connection), converts)
+
+    def _trace(self, target: End) -> None:
+        """Follow a connection back through the connectors of systems, to a component or a value."""
+        structure, link = self._structure, self._links[target]
+        for _ in range(len(self._links) + 1):
+            if link.source[0] in structure.components:
+                structure.links.append(link)
+                return
+            if link.source not in self._links:
+                if link.source in structure.values:
+                    unit = structure.value_units.get(link.source) or structure.connector_units.get(link.source, "")
+                    value = structure.values[link.source]
+                    self._set(target, value, unit if link.converts else "", link.gain, link.offset)
+                return
+            before = self._links[link.source]
+            link = replace(
+                link,
+                source=before.source,
+                gain=link.gain * before.gain,
+                offset=link.gain * before.offset + link.offset,
+                converts=link.converts and before.converts,
+            )
+        raise ValueError(f"the connections to {'.'.join(target)} go round in a circle")
+
+    def _contents(self, holder: Element | None, inline: str) -> Iterator[Element]:
+        """A parameter set or a mapping, which is either a file or written in place."""
+        if holder is not None and holder.get("source"):
+            if holder.get("sourceBase") == "component":
+                raise ValueError(f'"{holder.get("source")}" lies inside a component, which is not supported')
+            yield ElementTree.fromstring(read_xml(self._archive, self._entry(holder.attrib["source"])))
+        elif holder is not None:
+            yield from holder.iterfind(inline, NAMESPACES)
+
+    def _bind(self, path: str, binding: Element) -> None:
+        mappings = self._contents(binding.find("ssd:ParameterMapping", NAMESPACES), "ssm:ParameterMapping")
+        entries = [entry for mapping in mappings for entry in mapping.iterfind("ssm:MappingEntry", NAMESPACES)]
+        for chosen in self._contents(binding, "ssd:ParameterValues/ssv:ParameterSet"):
+            self._add_units(chosen)
+            for parameter in chosen.iterfind("ssv:Parameters/ssv:Parameter", NAMESPACES):
+                name, (value, unit) = binding.get("prefix", "") + parameter.attrib["name"], _value(parameter)
+                for entry in [entry for entry in entries if entry.attrib["source"] == name] or [Element("")]:
+                    converts = entry.get("suppressUnitConversion") not in ("true", "1")
+                    end = self._named(path, entry.get("target", name))
+                    self._set(end, value, unit if converts else "", *_transformation(entry))
+
+    def _named(self, path: str, name: str) -> End:
+        """The variable that a dotted name means, from the element at `path`."""
+        whole = _within(path, name)
+        if path in self._structure.components:
+            return path, name
+        owners = [each for each in (*self._systems, *self._structure.components) if whole.startswith(f"{each}.")]
+        owner = max(owners, key=len, default="")
+        return owner, whole.removeprefix(f"{owner}.")
+
+    def _set(self, end: End, value: Value, unit: str, gain: float, offset: float) -> None:
+        self._structure.values[end] = gain * value + offset if isinstance(value, float) else value
+        self._structure.value_units[end] = unit

@@ -1,0 +1,174 @@
+"""An SSP archive read as a scenario, and what an exported one adds for that purpose.
+
+The structure always comes from the SSD, which other tools may have edited. `extra/heliofmu/` adds what
+SSP cannot say: the weather that `weather.fmu` stands for, the master's settings, limits and the report.
+"""
+
+import posixpath
+import re
+import tomllib
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from heliofmu.orchestrator.description import BaseUnit, Description, open_archive, read_description
+from heliofmu.orchestrator.ssp import End, Link, Structure
+from heliofmu.orchestrator.ssp_reading import read_structure
+from heliofmu.scenarios.connections import conversion
+from heliofmu.scenarios.document import SECTIONS
+from heliofmu.support import cache
+from heliofmu.support.errors import InputError
+
+if TYPE_CHECKING:
+    from heliofmu.scenarios.scenario import Scenario
+
+FORMAT = 1
+
+_EXTRA = "extra/heliofmu"
+_EXTRA_FILE = f"{_EXTRA}/scenario.toml"
+_KEPT = ("weather", "series", "experiment", "limits", "metrics", "report")
+_DEFAULT_STEPS = 500
+
+
+def extra_files(scenario: "Scenario", stand_ins: Mapping[str, bytes]) -> dict[str, bytes]:
+    """`stand_ins` are the FMUs that carry the weather and the series for other tools."""
+    import tomli_w
+
+    whole = tomllib.loads(scenario.to_toml())
+    tables = {name: whole[name] for name in _KEPT if name in whole}
+    files = {}
+    for number, (table, key) in enumerate(_file_entries(tables)):
+        if (file := Path(table[key])).is_absolute():
+            table[key] = f"{_EXTRA}/{number}/{file.name}"
+            files[table[key]] = file.read_bytes()
+    tables["record"] = scenario.record
+    tables["sampled"] = {each.target: each.sampled for each in scenario.connections}
+    tables["stand_ins"] = {name: cache.digest(content) for name, content in stand_ins.items()}
+    return {_EXTRA_FILE: tomli_w.dumps({"format": FORMAT, **tables}).encode(), **files}
+
+
+def _file_entries(tables: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
+    places = [(tables.get("weather", {}), "source"), *((each, "file") for each in tables.get("series", {}).values())]
+    return [(table, key) for table, key in places if isinstance(table, dict) and isinstance(table.get(key), str)]
+
+
+def read_ssp(path: Path) -> dict[str, Any]:
+    """The tables of a scenario. Its FMUs are unpacked into the cache."""
+    with open_archive(path) as archive:
+        structure = read_structure(archive)
+        extra = _read_extra(archive, path)
+        for table, key in _file_entries(extra):
+            if table[key] in archive.namelist():
+                table[key] = str(_unpack(archive, table[key]))
+        signals = [
+            name
+            for name, entry in structure.components.items()
+            if name in ("weather", "series") and extra["stand_ins"].get(name) == cache.digest(archive.read(entry))
+        ]
+        fmus = {name: _unpack(archive, entry) for name, entry in structure.components.items()}
+    try:
+        tables = _System(structure, fmus, signals).tables(extra)
+    except InputError as error:
+        raise InputError(*(f"{path.name}: {problem}" for problem in error.problems)) from None
+    return {name: extra[name] for name in _KEPT if name in extra} | tables
+
+
+def _read_extra(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
+    try:
+        extra = tomllib.loads(archive.read(_EXTRA_FILE).decode()) if _EXTRA_FILE in archive.namelist() else {}
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name}: {_EXTRA_FILE} is not valid TOML: {error}.") from None
+    if extra.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{path.name} was exported by a later heliofmu. This one reads format {FORMAT}.")
+    for name in (*_KEPT, "sampled", "stand_ins"):
+        if not isinstance(extra.get(name, {}), dict):
+            raise InputError(f'{path.name}: in {_EXTRA_FILE}, "{name}" should be a table.')
+    return {"sampled": {}, "stand_ins": {}} | extra
+
+
+def _unpack(archive: zipfile.ZipFile, entry: str) -> Path:
+    content, name = archive.read(entry), posixpath.basename(entry)
+    name += "" if entry.startswith(_EXTRA) or name.lower().endswith(".fmu") else ".fmu"
+    return cache.remember_file(f"ssp/{cache.digest(content)}", name, lambda: content)
+
+
+class _System:
+    """A structure with its FMUs at hand. `signals` are the components that our own weather and series replace."""
+
+    def __init__(self, structure: Structure, fmus: Mapping[str, Path], signals: list[str]) -> None:
+        self._structure = structure
+        self._fmus = {name: fmu for name, fmu in fmus.items() if name not in signals}
+        self._descriptions: dict[str, Description] = {name: read_description(fmu) for name, fmu in fmus.items()}
+        self._names = {name: name for name in signals}
+        for component in self._fmus:
+            name = re.sub(r"\W|^(?=\d)", "_", component, flags=re.ASCII)
+            while name in SECTIONS or name in self._names.values():
+                name += "_"
+            self._names[component] = name
+
+    def tables(self, extra: Mapping[str, Any]) -> dict[str, Any]:
+        structure = self._structure
+        tables: dict[str, Any] = {self._names[name]: self._instance(name) for name in self._fmus}
+        tables["description"] = structure.description
+        tables["connections"] = {
+            self._dotted(link.target): self._connection(link, extra["sampled"]) for link in structure.links
+        }
+        stop = structure.start + 1.0 if structure.stop is None else structure.stop
+        step = structure.step or (stop - structure.start) / _DEFAULT_STEPS
+        tables["experiment"] = {"step": step, **extra.get("experiment", {}), "start": structure.start, "stop": stop}
+        if isinstance(extra.get("record"), list):
+            known = {self._dotted((name, key)) for name in self._fmus for key in self._descriptions[name].ports}
+            is_signal = re.compile(r"(weather|series)\.").match
+            tables["record"] = [name for name in map(str, extra["record"]) if name in known or is_signal(name)]
+        return tables
+
+    def _dotted(self, end: End) -> str:
+        return f"{self._names[end[0]]}.{end[1]}"
+
+    def _instance(self, component: str) -> dict[str, Any]:
+        structure, ports = self._structure, self._descriptions[component].ports
+        connected = {link.target for link in structure.links}
+        # SSP lets an input stay unconnected, at its start value.
+        values: dict[str, Any] = {
+            name: {"Real": float, "Integer": int, "Boolean": bool, "String": str}[port.type](port.start)
+            for name, port in ports.items()
+            if port.causality == "input" and port.start is not None and (component, name) not in connected
+        }
+        for end, value in structure.values.items():
+            # It also says to pass over values for which there is no variable.
+            if end[0] == component and end[1] in ports and end not in connected:
+                if unit := structure.value_units.get(end):
+                    gain, offset = self._conversion((unit, structure.units.get(unit)), self._unit(end), end)
+                    value = gain * float(value) + offset
+                values[end[1]] = value
+        if "model" in values:
+            raise InputError(f'{component} has a variable called "model", which a scenario cannot set.')
+        return {"model": str(self._fmus[component]), **values}
+
+    def _unit(self, end: End) -> tuple[str, BaseUnit | None]:
+        description = self._descriptions[end[0]]
+        if (port := description.ports.get(end[1])) and port.unit:
+            return port.unit, description.units.get(port.unit)
+        unit = self._structure.connector_units.get(end, "")
+        return unit, self._structure.units.get(unit)
+
+    def _conversion(
+        self, source: tuple[str, BaseUnit | None], target: tuple[str, BaseUnit | None], end: End
+    ) -> tuple[float, float]:
+        try:
+            return conversion(source[0], target[0], source[1], target[1])
+        except InputError:
+            raise InputError(f"{'.'.join(end)} is in {target[0]}, and cannot take a value in {source[0]}.") from None
+
+    def _connection(self, link: Link, sampled: Mapping[str, Any]) -> dict[str, Any]:
+        gain, offset = 1.0, 0.0
+        if link.converts:
+            gain, offset = self._conversion(self._unit(link.source), self._unit(link.target), link.target)
+        entry = {
+            "from": self._dotted(link.source),
+            "gain": link.gain * gain,
+            "offset": link.gain * offset + link.offset,
+        }
+        target = self._dotted(link.target)
+        return entry | ({"sampled": sampled[target]} if target in sampled else {})
