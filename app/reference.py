@@ -85,6 +85,7 @@ _SECTION_NOTES = {
     "limits": "A run reports how long each of these was passed, and by how much.",
     "metrics": "Figures for the summary, from the values at the end of the run.",
     "report": "The report's figures. Set one to false to leave it out.",
+    "real_weather": "Overrides that apply when the weather has a source.",
     "steady": "Overrides that apply to `heliofmu steady` alone.",
 }
 

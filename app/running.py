@@ -27,7 +27,7 @@ def run(
     with HeldInterrupts() as interrupts:
         recorder = Recorder(simulation, out, overwrite)
         try:
-            for log in simulation.advance(stop):
+            for log in simulation.to_the_end():
                 recorder.add(log)
                 if progress:
                     progress((simulation.time - start) / (stop - start))

@@ -65,6 +65,19 @@ class Simulation:
                 raise
             yield log
 
+    def to_the_end(self) -> Iterator[Log]:
+        """Step to the stop, or until the state repeats from day to day if the experiment asks for that."""
+        experiment, stop = self.scenario.experiment, self.timeline.stop
+        while experiment.periodic and self.time + DAY <= stop:
+            before = [self.get(name) for name in experiment.periodic]
+            yield from self.advance(self.time + DAY)
+            change = max(abs(self.get(name) - old) for name, old in zip(experiment.periodic, before, strict=True))
+            if change <= experiment.periodic_within:
+                return
+        if experiment.periodic:
+            self.notes.append("The state did not become periodic before the stop.")
+        yield from self.advance(stop)
+
     def _apply_events(self) -> float:
         """Carry out what has fallen due, and return when the next thing does."""
         moments = sorted(

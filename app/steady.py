@@ -1,5 +1,6 @@
 """Settling a plant under constant sunlight."""
 
+import copy
 import dataclasses
 import math
 from typing import Any
@@ -27,13 +28,8 @@ def settle(scenario: Scenario, dni: float) -> dict[str, Any]:
     """
     if not (math.isfinite(dni) and dni >= 0):
         raise InputError(f"The irradiance must be finite and at least 0 W/m2, not {dni:g}.")
-    document = scenario.document
-    overrides = {
-        name: value
-        for name, value in document.section("steady").items()
-        if document.origins.get(tuple(name.split(".", 1))) != "--set"  # type: ignore[arg-type]
-    }
-    scenario = scenario.changed({**overrides, "experiment.coupling_tolerance": 1e-9}, f"{document.file}, [steady]")
+    overrides = copy.deepcopy(scenario.document).take_overrides("steady") | {"experiment.coupling_tolerance": 1e-9}
+    scenario = scenario.changed(overrides, f"{scenario.document.file}, [steady]")
     outputs = {
         f"{part.name}.{name}": variable
         for part in scenario.parts.values()

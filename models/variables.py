@@ -47,6 +47,7 @@ class Variable:
     open_maximum: bool = False
     nominal: float = 1.0
     shape: tuple[int, ...] = ()
+    axes: tuple[tuple[float, ...], ...] = ()
     choices: dict[str, int] = field(default_factory=dict)
     source: str = ""
     calibrated: bool = False
@@ -109,7 +110,7 @@ def _declare(
     if isinstance(start, IntEnum):
         choices = {member.name.lower(): member.value for member in type(start)}
         minimum, maximum, start = min(choices.values()), max(choices.values()), start.value
-    shape = np.shape(start) or ((size,) if isinstance(size, int) else size)
+    shape = np.shape(start) or tuple(map(len, details.get("axes", ()))) or ((size,) if isinstance(size, int) else size)
     return Variable(
         role,
         start,
@@ -130,7 +131,8 @@ def parameter(default: float | Sequence[Any] | Array, unit: str, description: st
     """A setting. A member of an `IntEnum` as default makes it a choice, and a sequence makes it a table.
 
     Options: the range (`above`, `at_least`, `below`, `within=(low, high)`), `nominal`, `size` (a table
-    filled with the default), `source` (where the default comes from) and `calibrated` (it was fitted).
+    filled with the default), `axes` (a table over these values, onto which a user's own is interpolated),
+    `source` (where the default comes from) and `calibrated` (it was fitted).
     """
     return _declare(Role.PARAMETER, default, unit, description, **options)
 

@@ -62,7 +62,7 @@ BATCH = _record("function is_real first_reference first count changed")
 LINK = _record("signal row", "gain offset")
 TEAR = _record("signal is_real", "nominal minimum maximum scale residual result")
 """A signal that is read before it is computed, and so must be guessed."""
-SERIES = _record("signal first_time first_value count cursor linear")
+SERIES = _record("signal first_time first_value count cursor linear", "scale")
 
 
 class Plan(NamedTuple):

@@ -123,7 +123,8 @@ class Wiring:
         records = []
         for name, each in series.items():
             self.signals[name] = len(self.signals)
-            records.append((self.signals[name], place(each.times), place(each.values), len(each.times), 0, each.linear))
+            places = place(each.times), place(each.values), len(each.times)
+            records.append((self.signals[name], *places, 0, each.linear, np.abs(each.values).max()))
         return np.array(records, plan.SERIES), np.concatenate(columns)
 
     def _link(self) -> tuple[Any, Any]:

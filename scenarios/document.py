@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from heliofmu.orchestrator.system import split
 from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.text import decode
 
@@ -18,11 +19,11 @@ BUNDLED = Path(__file__).parent / "plants"
 
 SECTIONS = (
     *("format", "extends", "description", "record", "weather", "series", "experiment", "connections"),
-    *("limits", "metrics", "events", "steady", "report", "economics"),
+    *("limits", "metrics", "events", "steady", "real_weather", "report", "economics"),
 )
 """Every other table is a subsystem."""
 
-_KEYED_BY_VARIABLE = ("connections", "limits", "steady")
+_KEYED_BY_VARIABLE = ("connections", "limits", "steady", "real_weather")
 _FILE_SUFFIXES = (".csv", ".fmu")
 
 
@@ -40,6 +41,7 @@ class Document:
     outdated: set[tuple[str, str]] = field(default_factory=set)
     """Inherited entries that name a subsystem since replaced. They lapse if they do not fit the new one."""
     problems: list[str] = field(default_factory=list)
+    _merged: list[str] = field(default_factory=list)
 
     def instances(self) -> dict[str, Any]:
         return {name: table for name, table in self.tables.items() if name not in SECTIONS}
@@ -67,6 +69,7 @@ class Document:
     def merge(self, tables: Mapping[str, Any], origin: str, folder: Path) -> None:
         """Lay `tables` over those that are there. `false` in place of a table or an entry removes it."""
         tables = _with_absolute_paths(copy.deepcopy(dict(tables)), folder)
+        self._merged.append(origin)
         for name, table in tables.items():
             old = self.tables.get(name)
             is_new_model = isinstance(table, dict) and isinstance(old, dict) and _changes_model(old, table)
@@ -81,6 +84,18 @@ class Document:
                     self._merge_entry(name, key, value, origin)
             else:
                 self.tables[name], self.origins["", name], self.origins[name, ""] = table, origin, origin
+
+    def take_overrides(self, section: str) -> dict[str, Any]:
+        """Remove a table of overrides, and return those that no later file or option has outdone."""
+        rank = {origin: number for number, origin in enumerate(self._merged)}
+        overrides = {
+            name: value
+            for name, value in self.section(section).items()
+            if (section, name) not in self.outdated
+            and rank.get(self.origins.get(split(name), ""), -1) <= rank[self.origins[section, name]]
+        }
+        self.tables.pop(section, None)
+        return overrides
 
     def _merge_entry(self, name: str, key: str, value: Any, origin: str) -> None:
         table = self.tables[name]

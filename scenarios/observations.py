@@ -17,6 +17,9 @@ from heliofmu.support.errors import InputError, suggest
 RUN_TOTALS = ("duration", "time_on", "energy.solar", "energy.electric", "energy.heat")
 """Names that a metric may use beside the plant's variables, in s and J."""
 
+LAST_DAY = "last_day."
+"""Before a running total, it stands for what that gained in the last whole day."""
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -76,7 +79,10 @@ def read_limits(document: Document, parts: Parts, signals: Mapping[str, Variable
 
 def read_metrics(document: Document, parts: Parts, signals: Mapping[str, Variable]) -> dict[str, str]:
     def check(name: str) -> float:
-        if name not in RUN_TOTALS:
+        if name.startswith(LAST_DAY):
+            if not parts.variable(name.removeprefix(LAST_DAY)).ledger:
+                raise InputError(f"{name.removeprefix(LAST_DAY)} is not a running total.")
+        elif name not in RUN_TOTALS:
             if "." not in name or name.startswith("energy."):
                 raise InputError(f'unknown name "{name}".{suggest(name, RUN_TOTALS)}')
             _numeric(name, parts, signals)

@@ -85,11 +85,16 @@ def read_weather(source: str, values: Mapping[str, Any]) -> Weather:
 def override(document: Document, values: Mapping[str, Any], origin: str) -> Document:
     if "weather.source" in values:
         # Other weather is run whole, and read without the options that suited the scenario's own.
-        for key in ("start", "stop"):
+        for key in ("start", "stop", "periodic"):
             document.section("experiment").pop(key, None)
         if document.section("weather").get("source") is not None:
             document.tables.pop("weather")
+    if "experiment.stop" in values:
+        document.section("experiment").pop("periodic", None)
     document.merge(nest(values), origin, Path.cwd())
+    if document.section("weather").get("source") is not None and "real_weather" in document.tables:
+        document.section("experiment").pop("periodic", None)
+        document.merge(nest(document.take_overrides("real_weather")), f"{document.file}, [real_weather]", Path.cwd())
     return document
 
 
@@ -114,6 +119,9 @@ def check(document: Document) -> Scenario:
                 series[name] = table
     connections = read_connections(document, parts, signals)
     record = read_record(document, parts, signals, {connection.source for connection in connections})
+    for name in experiment.periodic if experiment else ():
+        with document.checking("experiment", "periodic"):
+            parts.variable(name)
     limits = read_limits(document, parts, signals)
     metrics = read_metrics(document, parts, signals)
     events = read_events(document, parts, signals)

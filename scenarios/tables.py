@@ -23,6 +23,9 @@ class Experiment(Table):
     start: Moment = 0.0
     stop: Moment | None = None
     """The end of the weather by default, or of one design day."""
+    periodic: list[str] = []
+    """The run ends early, after the first whole day in which these variables return to where they were."""
+    periodic_within: Annotated[float, Field(gt=0)] = 0.005
     step: Duration = 60.0
     output_step: Duration | None = None
     master: Literal["iterative", "gauss-seidel", "jacobi"] = "iterative"

@@ -1,6 +1,7 @@
 """From what a user wrote to the value of a variable: units, choices, tables and ranges."""
 
 import csv
+import functools
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from heliofmu.models.variables import Variable
+from heliofmu.models.variables import Array, Variable
 from heliofmu.scenarios.expressions import evaluate, is_expression
 from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.text import decode
@@ -60,13 +61,31 @@ def element_values(variable: Variable, given: Any, look_up: LookUp | None = None
     if not variable.shape:
         return {variable.name: scalar_value(variable, given, look_up)}
     if isinstance(given, str) and given.lower().endswith(".csv"):
-        given = read_numbers(Path(given))[1]
+        header, rows = read_numbers(Path(given))
+        given = _on_axes(variable, header, np.array(rows)) if variable.axes and header else rows
     entries = np.array(given, dtype=object)
     if entries.ndim and entries.squeeze().shape != np.empty(variable.shape).squeeze().shape:
         wanted, found = (" x ".join(map(str, shape)) for shape in (variable.shape, entries.shape))
         raise InputError(f"expected a table of {wanted} values, not {found}.")
     flat = entries.ravel() if entries.ndim else np.full(math.prod(variable.shape), given, dtype=object)
     return {name: scalar_value(variable, each, look_up) for name, each in zip(variable.elements(), flat, strict=True)}
+
+
+def _on_axes(variable: Variable, header: list[str], rows: Array) -> Array:
+    """A table whose first column, and for two axes whose header, say where its values lie. It is flat beyond."""
+    try:
+        given = [
+            rows[:, 0],
+            np.array([cell.replace(",", ".") for cell in header[1:] if cell and variable.axes[1:]], float),
+        ]
+        table = rows[:, 1:].reshape([len(axis) for axis in given[: len(variable.axes)]])
+    except ValueError:
+        raise InputError("expected a label and then a number above each column of values, or two columns.") from None
+    for number, (points, wanted) in enumerate(zip(given, variable.axes, strict=False)):
+        if np.any(np.diff(points) <= 0):
+            raise InputError(f"the values along the table's {('side', 'top')[number]} must rise.")
+        table = np.apply_along_axis(functools.partial(np.interp, wanted, points), number, table)
+    return table
 
 
 def read_numbers(path: Path) -> tuple[list[str], list[list[float]]]:

@@ -78,7 +78,10 @@ def _conversion(source: str, target: str) -> tuple[float, float]:
             zero, large = (_registry().Quantity(value, parsed).to(_parse(target)).magnitude for value in (0.0, 1e6))
         except PintError:
             raise InputError(f"expected a number{_in(target) or ' without a unit'}, not in {source}.") from None
-        return float(f"{(large - zero) / 1e6:.15g}"), float(f"{zero:.15g}")
+        gain = (large - zero) / 1e6
+        # Rounding noise goes, but an irrational gain such as pi / 180 keeps every digit.
+        tidy = float(f"{gain:.12g}")
+        return tidy if math.isclose(tidy, gain, rel_tol=1e-14) else gain, float(f"{zero:.15g}")
 
     gain, offset = _remembered(work_out, source, target)
     return gain, offset

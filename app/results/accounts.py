@@ -1,7 +1,10 @@
 """The energy accounts of a run, kept from every step whether or not it is recorded."""
 
+import math
+
 import numpy as np
 
+from heliofmu.models.constants import DAY
 from heliofmu.models.variables import Ledger
 from heliofmu.simulation import Log, Simulation
 
@@ -24,8 +27,9 @@ class Accounts:
         self._first = np.array([simulation.master.get(name) for name in names], float)
         self._last = self._first
         self._weather = simulation.timeline.weather
-        self._time = simulation.time
+        self._start = self._time = simulation.time
         self._month_ends: dict[str, Log] = {}
+        self._names, self._midnight, self._day_ends = names, simulation.time, [self._first]
 
     def add(self, log: Log) -> None:
         middles = (log[:, 0] + np.append(self._time, log[:-1, 0])) / 2
@@ -33,6 +37,16 @@ class Accounts:
         for row in (*np.flatnonzero(months[1:] != months[:-1]), -1):
             self._last = self._month_ends[str(months[row])] = log[row, self._columns]
         self._time = log[-1, 0]
+        whole_days = math.floor((self._time - self._midnight) / DAY + 1e-9)
+        for day in range(max(whole_days - 1, 1), whole_days + 1):
+            row = np.searchsorted(log[:, 0], self._midnight + day * DAY * (1 - 1e-9))
+            self._day_ends = [self._day_ends[-1], log[row, self._columns]]
+        self._midnight += whole_days * DAY
+
+    def last_day(self) -> dict[str, float]:
+        """What each total gained in the last whole day of the run. Empty until there has been one."""
+        gains = np.diff(self._day_ends, axis=0)
+        return dict(zip(self._names, gains[0].tolist(), strict=True)) if len(gains) else {}
 
     def _sum(self, changes: Log, *ledgers: Ledger) -> float:
         return float(sum(change for change, term in zip(changes, self._terms, strict=True) if term[2] in ledgers))
@@ -51,8 +65,17 @@ class Accounts:
         return self._by_key(self._last - self._first)
 
     def monthly_kwh(self) -> dict[str, dict[str, float]]:
-        ends = np.array([self._first, *self._month_ends.values()])
-        months = zip(self._month_ends, map(self._by_key, np.diff(ends, axis=0)), strict=True)
+        month_ends = dict(self._month_ends)
+        if len(month_ends) > 2:
+            # Weather stamped in UTC, or at instants, pokes a few hours into the months on either side.
+            first, *_, before_last, last = month_ends
+            opening, closing = self._weather.timestamps(np.array([self._start + DAY / 2, self._time - DAY / 2]))
+            if str(closing)[:7] != last:
+                month_ends[before_last] = month_ends.pop(last)
+            if str(opening)[:7] != first:
+                del month_ends[first]
+        ends = np.array([self._first, *month_ends.values()])
+        months = zip(month_ends, map(self._by_key, np.diff(ends, axis=0)), strict=True)
         return {month: {key: energy[key] for key in _DELIVERED} for month, energy in months}
 
     def terms(self) -> list[dict[str, str | float]]:

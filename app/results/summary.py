@@ -9,6 +9,7 @@ from heliofmu.models.constants import HOUR
 from heliofmu.results.accounts import KWH, Accounts
 from heliofmu.results.limits import LimitWatch
 from heliofmu.scenarios.expressions import evaluate
+from heliofmu.scenarios.observations import LAST_DAY
 from heliofmu.simulation import Log, Simulation
 from heliofmu.support.errors import SimulationError
 from heliofmu.support.version import VERSION
@@ -76,6 +77,8 @@ class Summariser:
         totals |= {"duration": self._reached - self._start, "time_on": self._accounts.time_on()}
 
         def look_up(name: str) -> float:
+            if name.startswith(LAST_DAY):
+                return self._accounts.last_day().get(name.removeprefix(LAST_DAY), math.nan)
             try:
                 return totals[name] if name in totals else float(self._simulation.get(name))
             except SimulationError:

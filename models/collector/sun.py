@@ -14,6 +14,12 @@ def sun_direction(latitude: float, declination: float, hour_angle: float) -> tup
     return east, north, up
 
 
+def over_row(east: float, north: float, azimuth: float) -> tuple[float, float]:
+    """A direction's parts across a row and towards its front, which points `azimuth` from south towards west."""
+    sine, cosine = math.sin(azimuth), math.cos(azimuth)
+    return north * sine - east * cosine, -east * sine - north * cosine
+
+
 class Collector(Subsystem):
     """The ports that every collector has."""
 
@@ -27,7 +33,3 @@ class FixedAperture(Collector):
     latitude: float = inlet(0.0, "rad", "Of the site, positive north")
     declination: float = inlet(0.0, "rad", "Of the sun")
     hour_angle: float = inlet(0.0, "rad", "Of the sun: zero at solar noon, positive after it")
-
-    def sun(self) -> tuple[float, float, float]:
-        """The unit vector towards the sun: east, north and up."""
-        return sun_direction(self.latitude, self.declination, self.hour_angle)

@@ -128,7 +128,8 @@ class DishController(Subsystem):
             if not self.has_charged:
                 self.has_charged, self.E_before_charge = True, self.E_store
             return Mode.CHARGE
-        if self.has_charged and self.E_store <= self.E_before_charge:
+        motoring = self.mode == Mode.DISCHARGE and self.P_net < 0
+        if self.has_charged and (self.E_store <= self.E_before_charge or motoring):
             self.has_charged = False
         power_is_low = self.mode == Mode.DIRECT and self.P_net < self.P_discharge
         if self.has_charged and (self.mode == Mode.DISCHARGE or power_is_low or not sunny):

@@ -34,6 +34,11 @@ def enthalpy(T: float) -> float:
     return h if fitted == T else h + cp(fitted) * (T - fitted)
 
 
+def mean_cp(T_a: float, T_b: float) -> float:
+    """Between two temperatures, J/(kg K)."""
+    return cp(T_a) if abs(T_a - T_b) < 1e-3 else (enthalpy(T_a) - enthalpy(T_b)) / (T_a - T_b)
+
+
 def standard_entropy(T: float) -> float:
     """The integral of cp / T, J/(kg K), on an arbitrary datum."""
     fitted = clip(T, T_MIN, T_MAX)

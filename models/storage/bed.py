@@ -69,9 +69,14 @@ class Bed(Subsystem):
         return self.area * self.height / self.cells
 
     @property
+    def rock_capacity(self) -> float:
+        """Of the rock itself, J/(m3 K)."""
+        return self.rock_density * self.rock_cp
+
+    @property
     def cell_capacity(self) -> float:
         """Of the rock in one cell, J/K."""
-        return (1 - self.void) * self.rock_density * self.rock_cp * self.cell_volume
+        return (1 - self.void) * self.rock_capacity * self.cell_volume
 
     def fill(self, T: float, fluid_density: float) -> None:
         """Start from a uniform temperature."""

@@ -151,8 +151,8 @@ class RecuperatedTurbine(Subsystem):
         T_warmed, self.T_exhaust, self.effectiveness = T_hot, T_cold, 1.0
         # The properties depend a little on the outlets, which settle by a factor of a hundred each pass.
         for _ in range(4 if m_cold > 0 else 0):
-            C_cold = m_cold * _mean_cp(T_cold, T_warmed)
-            C_hot = self.m_flow * _mean_cp(T_hot, self.T_exhaust)
+            C_cold = m_cold * air.mean_cp(T_cold, T_warmed)
+            C_hot = self.m_flow * air.mean_cp(T_hot, self.T_exhaust)
             C_min = min(C_cold, C_hot)
             UA = self.conductance((T_cold + T_warmed) / 2, (T_hot + self.T_exhaust) / 2)
             self.effectiveness = counterflow_effectiveness(UA / C_min, C_min / max(C_cold, C_hot))
@@ -168,7 +168,3 @@ class RecuperatedTurbine(Subsystem):
         films = hydraulic_diameter / _NUSSELT * (1 / air.conductivity(T_cold) + 1 / air.conductivity(T_hot))
         resistance = films + 2 * self.fouling + self.plate_thickness / self.plate_conductivity
         return 2 * self.plate_width * self.plate_length * self.channel_pairs / resistance
-
-
-def _mean_cp(T_a: float, T_b: float) -> float:
-    return air.cp(T_a) if abs(T_a - T_b) < 1e-3 else (air.enthalpy(T_a) - air.enthalpy(T_b)) / (T_a - T_b)

@@ -108,6 +108,12 @@ def _try_twice(plan: Plan, t: float, dt: float) -> tuple[Status, float]:
         nominal, fine = plan.signals[Row.ERROR_SCALE.value, signal], plan.signals[Row.NOW.value, signal]
         if nominal > 0:
             error = max(error, abs(fine - plan.signals[Row.COARSE.value, signal]) / max(nominal, abs(fine)))
+    for series in plan.series:
+        # A sloping series is held through the step. A threshold that it crosses there shows in neither
+        # try, so its change over the step counts too: squared, as the error of holding it is.
+        change = 4 * (plan.signals[Row.NOW.value, series.signal] - plan.signals[Row.COARSE.value, series.signal])
+        if series.scale > 0:
+            error = max(error, (change / series.scale) ** 2)
     return status, error / plan.controls[0].tolerance
 
 

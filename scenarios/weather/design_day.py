@@ -9,13 +9,16 @@ from heliofmu.models.constants import DAY, ZERO_CELSIUS
 from heliofmu.scenarios.weather.options import DesignDay
 from heliofmu.scenarios.weather.signals import Signal, Weather, constant
 from heliofmu.support.cache import digest
+from heliofmu.support.errors import InputError
 
 ANY_YEAR = 2001
 """For weather that names no year. It is not a leap year."""
 
+_SINE_SPACING = 600.0
+
 
 def repeated(day: DesignDay, duration: float) -> Weather:
-    knots = day.dni or [(0.0, 0.0)]
+    knots = _half_sine(day) if day.peak else day.dni or [(0.0, 0.0)]
     times, dni = np.array([(knots[0][0], 0.0), *knots, (knots[-1][0], 0.0)]).T
     days = DAY * np.arange(math.ceil(duration / DAY) + 1)
     ends = np.array([0.0, days[-1] + DAY])
@@ -40,3 +43,11 @@ def repeated(day: DesignDay, duration: float) -> Weather:
     }
     start = datetime(ANY_YEAR, 1, 1, tzinfo=UTC) + timedelta(day.day_of_year - 1)
     return Weather("the design day", start, math.inf, signals, digest(day.model_dump_json()), details, typical=True)
+
+
+def _half_sine(day: DesignDay) -> list[tuple[float, float]]:
+    sunrise = day.noon - day.daylight / 2
+    if sunrise < 0 or sunrise + day.daylight > DAY:
+        raise InputError("[weather.day]: the daylight must lie between two midnights. Move noon, or shorten it.")
+    shares = np.linspace(0, 1, math.ceil(day.daylight / _SINE_SPACING) + 1)
+    return [(sunrise + share * day.daylight, day.peak * math.sin(math.pi * min(share, 1 - share))) for share in shares]

@@ -41,6 +41,9 @@ class DesignDay(Table):
 
     dni: Annotated[list[tuple[TimeOfDay, Irradiance]], AfterValidator(_check_order)] = []
     """Linear between these points and dark outside them. Two points at one time make a jump."""
+    peak: Irradiance = 0.0
+    """In place of `dni`: half a sine wave of this height, `daylight` long and centred on `noon`."""
+    daylight: Annotated[Duration, Field(le=DAY)] = 12 * HOUR
     T_amb: Annotated[float, _in("K"), Field(ge=150, le=400)] = 293.15
     p_amb: Annotated[float, _in("Pa"), Field(ge=1e4, le=2e5)] = ATMOSPHERE
     wind: Annotated[float, _in("m/s"), Field(ge=0, le=100)] = 0.0

@@ -41,7 +41,12 @@ def incomplete(folder):
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_leaves_readable_results_marked_incomplete(tmp_path, name):
-    with subprocess.Popen([*COMMAND, "--stop", "3000d", "--out", tmp_path], stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(
+        [*COMMAND, "--stop", "3000d", "--out", tmp_path],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    ) as run:
         rows = tmp_path / "timeseries.csv"
         while run.poll() is None and not (rows.exists() and rows.stat().st_size > 1e5):
             time.sleep(0.02)

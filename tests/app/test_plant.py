@@ -34,7 +34,7 @@ def test_the_balance_shows_energy_that_a_connection_makes():
     summary = heliofmu.load("dish-shade", set=values).run().summary
     energy = summary["energy_kwh"]
     collected = energy["solar"] - sum(kwh for key, kwh in energy.items() if key.startswith("collector_"))
-    assert summary["balance_error"] == pytest.approx(0.01 * collected / energy["solar"], rel=1e-3)
+    assert summary["balance_error"] == pytest.approx(0.01 * collected / (energy["solar"] + 0.01 * collected), rel=1e-3)
     assert "balance is off" in summary["warnings"][0]
 
 

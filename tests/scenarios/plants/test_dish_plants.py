@@ -53,7 +53,7 @@ def test_the_papers_rule_ruins_the_plant_within_three_weeks():
 
 def test_the_papers_bed_waits_until_half_past_eight():
     rows = heliofmu.load("dish-packed-bed").run().timeseries.set_index("time")["storage.T_mean"]
-    assert rows[:30600].to_numpy() == pytest.approx(1120)
+    assert rows.loc[:30600].to_numpy() == pytest.approx(1120)
     assert rows.iloc[-1] == pytest.approx(1120 - 19.5, abs=3)
 
 

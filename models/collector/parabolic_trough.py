@@ -1,0 +1,48 @@
+"""The parabolic trough field."""
+
+import math
+
+from heliofmu.models import parameter
+from heliofmu.models.collector.mirror_field import MirrorField
+from heliofmu.models.collector.sun import over_row
+
+_SAM = "SAM's default trough"
+
+
+class ParabolicTrough(MirrorField):
+    """Level rows of troughs that turn about their length.
+
+        Q = DNI A efficiency (cos i + iam_linear i + iam_square i^2) f_end f_shading focus
+
+    i is the angle of incidence. Light slides off the end of each collector by its mean focal distance
+    times tan i, and each row shades the next once it has turned far enough.
+    """
+
+    area: float = parameter(965632.0, "m2", "Of the apertures", above=0, source=_SAM)
+    efficiency: float = parameter(0.721, "1", "Optical, at normal incidence", within=(0, 1), source=_SAM)
+    iam_linear: float = parameter(0.0327, "1/rad", "Of the incidence modifier", source=_SAM)
+    iam_square: float = parameter(-0.1351, "1/rad2", "Of the incidence modifier", source=_SAM)
+    width: float = parameter(6.0, "m", "Of the aperture", above=0, source=_SAM)
+    length: float = parameter(115.0, "m", "Of one collector", above=0, source=_SAM)
+    focal_distance: float = parameter(2.15, "m", "Mean, from the mirror to the tube", at_least=0, source=_SAM)
+    row_spacing: float = parameter(15.0, "m", "Between the axes of two rows", above=0, source=_SAM)
+    azimuth: float = parameter(0.0, "rad", "Of the rows, from south towards west", within=(-math.pi, math.pi))
+    stow_angle: float = parameter(
+        math.radians(10), "rad", "They turn no nearer the horizon", within=(0, math.pi / 2), source=_SAM
+    )
+    drive_power: float = parameter(0.19, "W/m2", "Electricity to track the sun", at_least=0, source=_SAM)
+    wind_stow: float = parameter(25.0, "m/s", "Above this wind the mirrors are stowed", above=0, source="assumed")
+
+    def step(self, t: float, dt: float) -> None:
+        self.collect(dt)
+
+    def efficiency_towards(self, east: float, north: float, up: float) -> float:
+        across, along = over_row(east, north, self.azimuth)
+        cosine = math.hypot(across, up)
+        if up <= cosine * math.sin(self.stow_angle):
+            return 0.0
+        incidence = math.acos(min(cosine, 1.0))
+        modified = max(cosine + incidence * (self.iam_linear + incidence * self.iam_square), 0.0)
+        on_tube = max(1 - self.focal_distance * abs(along) / (cosine * self.length), 0.0)
+        unshaded = min(up / cosine * self.row_spacing / self.width, 1.0)
+        return self.efficiency * modified * on_tube * unshaded

@@ -1,0 +1,48 @@
+"""A test rig for a liquid store."""
+
+from heliofmu.models import energy_in, energy_out, inlet, outlet, parameter, state, total
+from heliofmu.models.properties.liquids import Liquid
+
+
+class CyclingRig(Liquid):
+    """Charges and discharges a store at a fixed flow, and measures each discharge (Graells Vilella, eq. 4.8).
+
+    efficiency = mean over the discharge of (T_out - T_cold) / (T_hot - T_cold)
+    """
+
+    m_flow: float = parameter(948.0, "kg/s", "In either direction", at_least=0, source="Graells Vilella, Table 8")
+
+    direction: float = inlet(0.0, "1", "Above 0 charges, below 0 discharges, and 0 rests")
+    T_from_top: float = inlet(847.15, "K", "Hot liquid from the store", within=(200, 1200))
+    T_from_bottom: float = inlet(563.15, "K", "Cold liquid from the store", within=(200, 1200))
+
+    m_flow_charge: float = outlet("kg/s", "Into the top", at_least=0, nominal=1e3)
+    T_charge: float = outlet("K", "Into the top", 847.15)
+    m_flow_discharge: float = outlet("kg/s", "Into the bottom", at_least=0, nominal=1e3)
+    T_discharge: float = outlet("K", "Into the bottom", 563.15)
+    efficiency: float = outlet("1", "Of the present discharge so far, or of the last")
+    discharges: float = total("1", "Begun")
+    time_on: float = total("s", "Discharging")
+    E_supplied: float = energy_in("Heat put into the store")
+    E_heat: float = energy_out("Heat taken from it")
+
+    time_discharging: float = state("s", "In the present discharge")
+
+    def initialize(self, t: float) -> None:
+        self.check_design()
+        self.T_charge, self.T_discharge = self.T_hot, self.T_cold
+
+    def step(self, t: float, dt: float) -> None:
+        self.m_flow_charge = self.m_flow if self.direction > 0 else 0.0
+        self.m_flow_discharge = self.m_flow if self.direction < 0 else 0.0
+        h_hot, h_cold = self.fluid_enthalpy(self.T_hot), self.fluid_enthalpy(self.T_cold)
+        self.E_supplied += self.m_flow_charge * (h_hot - self.fluid_enthalpy(self.T_from_bottom)) * dt
+        self.E_heat += self.m_flow_discharge * (self.fluid_enthalpy(self.T_from_top) - h_cold) * dt
+        if self.direction >= 0:
+            self.time_discharging = 0.0
+            return
+        self.discharges += self.time_discharging == 0
+        self.time_discharging += dt
+        self.time_on += dt
+        theta = (self.T_from_top - self.T_cold) / (self.T_hot - self.T_cold)
+        self.efficiency += (theta - self.efficiency) * dt / self.time_discharging

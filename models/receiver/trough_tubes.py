@@ -1,0 +1,86 @@
+"""The evacuated tubes and piping of a trough field."""
+
+import math
+
+from heliofmu.models import energy_stored, outlet, parameter
+from heliofmu.models.properties import liquids
+from heliofmu.models.properties.liquids import Fluid
+from heliofmu.models.receiver import evacuated_tube as tube
+from heliofmu.models.receiver.liquid_receiver import LiquidReceiver
+
+_SAM = "SAM's default trough"
+
+# Gauss's two points, as shares of the way from inlet to outlet.
+_GAUSS = (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))
+_LONGEST_COOLING = 900.0
+
+
+class TroughTubes(LiquidReceiver):
+    """Evacuated tubes full of oil, with the loss of the air heater's tube (Famiglietti, eq. 4.22).
+
+        m (h(T_hot) - h(T_in)) = Q - L (pi D U_loss(T) + UA_piping) (T - T_amb),   averaged along the loop
+
+    The field is never drained. Off, it cools as one mass, and it delivers again only once the sun has
+    warmed it back to the mean of T_cold and T_hot.
+    """
+
+    fluid: int = parameter(Fluid.THERMINOL_VP1, "1", "The liquid")
+    Q_design: float = parameter(623.6e6, "W", "Heat to the liquid at design", above=0, source=_SAM)
+    min_load: float = parameter(0.05, "1", "With less of Q_design on offer it stays off", within=(0, 1))
+    absorptance: float = parameter(1.0, "1", "1, since the optical efficiency includes it", above=0, within=(0, 1))
+    startup_time: float = parameter(0.0, "s", "A start takes at least this long", at_least=0)
+    length: float = parameter(169280.0, "m", "Of all the tubes", above=0, source=_SAM)
+    diameter: float = parameter(0.08, "m", "Of the steel tube", above=0, source=_SAM)
+    loss_factor: float = parameter(1.0, "1", "On the fitted loss of the evacuated tube", at_least=0)
+    UA_piping: float = parameter(0.18, "W/(m.K)", "Per length of tube", at_least=0, source="assumed: 10 W/m2 of mirror")
+    heat_capacity: float = parameter(
+        30e3, "J/(m.K)", "Of oil and steel with the piping, per length of tube", above=0, source="assumed"
+    )
+    T_protection: float = parameter(423.15, "K", "Electric heaters keep the field this warm", at_least=0, source=_SAM)
+    dp_design: float = parameter(2e6, "Pa", "Friction at the design flow", at_least=0, source="assumed")
+    pump_efficiency: float = parameter(0.85, "1", "Of the oil pump", above=0, within=(0, 1), source=_SAM)
+
+    T_field: float = outlet("K", "Mean of the oil and steel")
+    E_stored: float = energy_stored("In the oil and steel")
+
+    def initialize(self, t: float) -> None:
+        self.check_design()
+        self.T_out = self.T_hot
+        self.set_field(0.5 * (self.T_cold + max(self.T_protection, self.T_amb)))
+
+    def step(self, t: float, dt: float) -> None:
+        self.receive(dt)
+
+    def set_field(self, T: float) -> None:
+        self.T_field, self.E_stored = T, self.heat_capacity * self.length * T
+        self.report_margins(T, self.T_hot)
+
+    def conductance(self, T: float) -> float:
+        """Of the whole field, W/K."""
+        U = self.loss_factor * tube.loss_coefficient(T, self.T_amb)
+        return self.length * (math.pi * self.diameter * U + self.UA_piping)
+
+    def heat_loss(self, T_in: float) -> float:
+        loss = 0.0
+        for share in _GAUSS:
+            T = T_in + share * (self.T_hot - T_in)
+            loss += 0.5 * self.conductance(T) * (T - self.T_amb)
+        return loss
+
+    def heat_to_start(self) -> float:
+        return self.heat_capacity * self.length * max(0.5 * (self.T_cold + self.T_hot) - self.T_field, 0.0)
+
+    def warm(self, heat: float) -> None:
+        self.set_field(self.T_field + heat / (self.heat_capacity * self.length))
+
+    def stand(self, dt: float) -> None:
+        capacity, parts = self.heat_capacity * self.length, math.ceil(dt / _LONGEST_COOLING)
+        for _ in range(parts):
+            fall = -(self.T_field - self.T_amb) * math.expm1(-self.conductance(self.T_field) * dt / parts / capacity)
+            heated = max(self.T_protection - (self.T_field - fall), 0.0)
+            self.E_thermal += capacity * fall
+            self.E_electric -= capacity * heated
+            self.set_field(self.T_field - fall + heated)
+
+    def pump_work(self, load: float) -> float:
+        return self.dp_design * load**2 / (liquids.density(self.fluid, self.T_in) * self.pump_efficiency)

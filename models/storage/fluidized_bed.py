@@ -1,0 +1,197 @@
+"""A bed of sand that is receiver, store and steam generator at once."""
+
+import math
+
+from heliofmu.models import (
+    Array,
+    Subsystem,
+    energy_loss,
+    energy_out,
+    energy_stored,
+    inlet,
+    outlet,
+    parameter,
+    scratch,
+    state,
+    total,
+)
+from heliofmu.models.constants import GRAVITY
+from heliofmu.models.numerics import clip
+from heliofmu.models.properties import air
+from heliofmu.models.storage.fluidization import Sand, lateral_diffusivity, minimum_velocity, wall_coefficient
+from heliofmu.models.turbomachinery.processes import compression_work
+
+_SOURCE = "Solimene et al., Table 1"
+_RINGS = "assumed: rings of radius 1.35, 1.85, 2.96 and 5 m"
+
+RECEIVER, BUFFER, EXCHANGER, STORAGE = range(4)
+_OUTER = (RECEIVER, EXCHANGER, STORAGE)
+
+
+class FluidizedBed(Subsystem):
+    """Four zones with their own air feeds, an air recuperator and steam tubes (Solimene et al., eqs 1, 3-9).
+
+        m_i c dT_i/dt = Q_i - K_i (T_i - T_buffer) - w_i (T_i - T_air) - UA_i (T_i - T_amb)
+
+    Sand mixes between the buffer and each other zone while both have air; a zone without it is an
+    insulator. The receiver zone takes the cavity's heat, and the exchanger zone raises steam.
+    Tables list the zones as receiver, buffer, exchanger, storage. The step is implicit.
+    """
+
+    diameter: float = parameter(10.0, "m", "Of the vessel", above=0, source=_SOURCE)
+    height: float = parameter(2.8, "m", "Of the bed", above=0, source=_SOURCE)
+    areas: Array = parameter((5.02, 14.56, 2.22, 51.0), "m2", "Floor of each zone", above=0, source="Table 1's masses")
+    contacts: Array = parameter(
+        (32.5, 33.4, 52.1), "m2", "Between the buffer and each other", at_least=0, source=_RINGS
+    )
+    distances: Array = parameter((0.81, 0.93, 1.58), "m", "From the buffer to each other", above=0, source=_RINGS)
+    velocities: Array = parameter((0.1, 0.02, 0.1, 0.02), "m/s", "Of the air in each", at_least=0, source="case B")
+    sand_diameter: float = parameter(150e-6, "m", "Of a grain", above=0, source=_SOURCE)
+    sand_density: float = parameter(2600.0, "kg/m3", "Of a grain", above=10, source=_SOURCE)
+    sand_cp: float = parameter(1170.0, "J/(kg.K)", "Specific heat", above=0, source="assumed: quartz, 700-1000 K")
+    void: float = parameter(0.45, "1", "At minimum fluidization", above=0, below=1, source=_SOURCE)
+    mixing_factor: float = parameter(1.0, "1", "On the mixing correlation; anything but 1 is a calibration", at_least=0)
+    air_cp: float = parameter(0.0, "J/(kg.K)", "A constant specific heat of the air; 0 lets it vary", at_least=0)
+    UA_recuperator: float = parameter(4300.0, "W/K", "Exhaust to incoming air", at_least=0, source=_SOURCE)
+    steam_area: float = parameter(22.0, "m2", "Of the tubes", at_least=0, source=_SOURCE)
+    h_steam: float = parameter(1750.0, "W/(m2.K)", "Inside the tubes", above=0, source=_SOURCE)
+    T_steam: float = parameter(623.0, "K", "Of the boiling water", above=0, source=_SOURCE)
+    U_wall: float = parameter(0.3, "W/(m2.K)", "Heat loss through the vessel", at_least=0, source="assumed")
+    count_fans: bool = parameter(True, "1", "Whether the power to fluidize is counted")
+    fan_efficiency: float = parameter(0.75, "1", "Isentropic", above=0, within=(0, 1), source="assumed")
+    distributor_loss: float = parameter(0.3, "1", "Its pressure drop over the bed's", at_least=0, source="assumed")
+    T_start: float = parameter(583.0, "K", "Of all the sand", above=0, source=_SOURCE)
+
+    Q_flow: float = inlet(0.0, "W", "Heat from the cavity", nominal=1e6)
+    gate_receiver: float = inlet(1.0, "1", "Share of the zone's air and mixing", within=(0, 1), optional=True)
+    gate_buffer: float = inlet(1.0, "1", "Share of the zone's air and mixing", within=(0, 1), optional=True)
+    gate_exchanger: float = inlet(1.0, "1", "Share of the zone's air and mixing", within=(0, 1), optional=True)
+    gate_storage: float = inlet(1.0, "1", "Share of the zone's air and mixing", within=(0, 1), optional=True)
+    steam: float = inlet(0.0, "1", "Share of the step in which steam is raised", within=(0, 1))
+    T_amb: float = inlet(298.15, "K", "Ambient air", above=0)
+    p_amb: float = inlet(101325.0, "Pa", "Ambient air", above=0)
+
+    T_receiver: float = outlet("K", "The zone around the cavity", 583.0, above=0)
+    T_buffer: float = outlet("K", "The zone between the others", 583.0, above=0)
+    T_exchanger: float = outlet("K", "The zone around the steam tubes", 583.0, above=0)
+    T_storage: float = outlet("K", "The outer zone", 583.0, above=0)
+    T_air: float = outlet("K", "Preheated air entering the bed")
+    h_cavity: float = outlet("W/(m2.K)", "From the cavity's wall to the sand", at_least=0, nominal=1e3)
+    Q_steam: float = outlet("W", "Heat to the steam", at_least=0, nominal=1e6)
+    P_fans: float = outlet("W", "Drawn by the fans")
+    fluidization_margin: float = outlet("1", "Velocity over the least that fluidizes, less 1, in the worst open zone")
+    E_received: float = total("J", "Heat from the cavity")
+    E_steam: float = total("J", "Heat to the steam")
+    E_stored: float = energy_stored("In the sand")
+    E_electric: float = energy_out("Drawn by the fans")
+    E_gas: float = energy_loss("Carried off by the air, after the recuperator")
+    E_wall: float = energy_loss("Through the vessel")
+    E_fans: float = energy_loss("The fans' electricity, lost as heat")
+
+    T: Array = state("K", "Of each zone", size=4)
+    T_next: Array = scratch(4, "At the end of the step")
+    gates: Array = scratch(4, "Of each zone")
+    mixing: Array = scratch(4, "Lateral diffusivity in each zone, m2/s")
+    links: Array = scratch(4, "K: from each zone to the buffer, W/K")
+    blown: Array = scratch(4, "w: the heat capacity of each zone's air, W/K")
+
+    @property
+    def sand(self) -> Sand:
+        return Sand(self.sand_diameter, self.sand_density, self.sand_cp, self.void)
+
+    @property
+    def heat_capacity(self) -> float:
+        """Of the bed, J/(m3 K)."""
+        return self.sand_density * (1 - self.void) * self.sand_cp
+
+    def initialize(self, t: float) -> None:
+        self.T[:] = self.T_start
+        self.report_state()
+
+    def step(self, t: float, dt: float) -> None:
+        self.open_gates()
+        film = wall_coefficient(self.sand, self.velocities[EXCHANGER], self.T[EXCHANGER], self.p_amb)
+        steam = (
+            min(clip(self.steam, 0.0, 1.0), self.gates[EXCHANGER]) * self.steam_area * film / (1 + film / self.h_steam)
+        )
+        T_exhaust = self.solve(steam, dt)
+        if self.T_next[EXCHANGER] < self.T_steam:
+            steam = 0.0
+            T_exhaust = self.solve(steam, dt)
+
+        self.Q_steam = steam * (self.T_next[EXCHANGER] - self.T_steam)
+        self.E_received += self.Q_flow * dt
+        self.E_steam += self.Q_steam * dt
+        self.E_gas += self.blown.sum() * (T_exhaust - self.T_air) * dt
+        self.E_electric -= self.P_fans * dt
+        self.E_fans += self.P_fans * dt
+        for zone in range(4):
+            self.T[zone] = self.T_next[zone]
+            self.E_wall += self.wall_conductance(zone) * (self.T[zone] - self.T_amb) * dt
+        self.report_state()
+
+    def open_gates(self) -> None:
+        """The air flows and the mixing, at the temperatures with which the step begins."""
+        gates = (self.gate_receiver, self.gate_buffer, self.gate_exchanger, self.gate_storage)
+        self.fluidization_margin, m_flow = 1.0, 0.0
+        for zone in range(4):
+            T, velocity, gate = self.T[zone], self.velocities[zone], clip(gates[zone], 0.0, 1.0)
+            least = minimum_velocity(self.sand, T, self.p_amb)
+            if gate > 0:
+                self.fluidization_margin = min(self.fluidization_margin, velocity / least - 1)
+            flow = gate * self.areas[zone] * velocity * air.density(T, self.p_amb)
+            m_flow += flow
+            self.gates[zone], self.blown[zone] = gate, flow * (self.air_cp or air.mean_cp(self.T_amb, T))
+            self.mixing[zone] = self.mixing_factor * lateral_diffusivity(velocity - least, self.height, self.diameter)
+        for link, zone in enumerate(_OUTER):
+            both = self.gates[zone] * self.gates[BUFFER] if self.mixing[zone] * self.mixing[BUFFER] > 0 else 0.0
+            diffusivity = 0.5 * (self.mixing[zone] + self.mixing[BUFFER])
+            self.links[zone] = both * self.heat_capacity * diffusivity * self.contacts[link] / self.distances[link]
+        self.h_cavity = self.gates[RECEIVER] * wall_coefficient(
+            self.sand, self.velocities[RECEIVER], self.T[RECEIVER], self.p_amb
+        )
+        dp = (1 + self.distributor_loss) * self.sand_density * (1 - self.void) * GRAVITY * self.height
+        work = compression_work(self.T_amb, 1 + dp / self.p_amb, self.fan_efficiency) if self.count_fans else 0.0
+        self.P_fans = m_flow * work
+
+    def wall_conductance(self, zone: int) -> float:
+        side = math.pi * self.diameter * self.height if zone == STORAGE else 0.0
+        return float(self.U_wall * (2 * self.areas[zone] + side))
+
+    def solve(self, steam: float, dt: float) -> float:
+        """Find the preheat that the exhaust gives. All is linear in it. Returns the exhaust's temperature."""
+        blown = self.blown.sum()
+        recovered = self.UA_recuperator / (self.UA_recuperator + blown) if blown > 0 else 0.0
+        unheated = self.mix(self.T_amb, steam, dt)
+        slope = (self.mix(self.T_amb + 100, steam, dt) - unheated) / 100
+        self.T_air = self.T_amb + recovered * (unheated - self.T_amb) / (1 - recovered * slope)
+        return self.mix(self.T_air, steam, dt)
+
+    def mix(self, T_air: float, steam: float, dt: float) -> float:
+        """Fill `T_next` for air entering at `T_air`, and return the air's temperature on leaving."""
+        conductance, pull = self.balance(BUFFER, T_air, steam, dt)
+        for zone in _OUTER:
+            own, own_pull = self.balance(zone, T_air, steam, dt)
+            through = self.links[zone] / (own + self.links[zone])
+            conductance, pull = conductance + through * own, pull + through * own_pull
+        self.T_next[BUFFER] = pull / conductance
+        carried = self.blown[BUFFER] * self.T_next[BUFFER]
+        for zone in _OUTER:
+            own, own_pull = self.balance(zone, T_air, steam, dt)
+            self.T_next[zone] = (own_pull + self.links[zone] * self.T_next[BUFFER]) / (own + self.links[zone])
+            carried += self.blown[zone] * self.T_next[zone]
+        return float(carried / self.blown.sum()) if self.blown.sum() > 0 else self.T_amb
+
+    def balance(self, zone: int, T_air: float, steam: float, dt: float) -> tuple[float, float]:
+        """Apart from mixing, a zone at T gains the second of these less the first times T, in W."""
+        held, wall = self.heat_capacity * self.areas[zone] * self.height / dt, self.wall_conductance(zone)
+        boiling = steam if zone == EXCHANGER else 0.0
+        pull = held * self.T[zone] + self.blown[zone] * T_air + wall * self.T_amb + boiling * self.T_steam
+        return held + self.blown[zone] + wall + boiling, pull + (self.Q_flow if zone == RECEIVER else 0.0)
+
+    def report_state(self) -> None:
+        self.T_receiver, self.T_buffer = self.T[RECEIVER], self.T[BUFFER]
+        self.T_exchanger, self.T_storage = self.T[EXCHANGER], self.T[STORAGE]
+        self.E_stored = 0.0
+        for zone in range(4):
+            self.E_stored += self.heat_capacity * self.areas[zone] * self.height * self.T[zone]

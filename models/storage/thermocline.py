@@ -1,0 +1,134 @@
+"""One tank of rocks and liquid, hot above and cold below."""
+
+import math
+
+from heliofmu.models import outlet, parameter, state
+from heliofmu.models.numerics import clip, ramp
+from heliofmu.models.storage.bed import MOST_CELLS
+from heliofmu.models.storage.liquid_bed import LiquidBed
+from heliofmu.models.storage.liquid_store import LiquidStore
+
+_SOURCE = "Graells Vilella, Table 8"
+
+# Less flow than this, kg/s, leaves the bed at rest.
+_TRICKLE = 1e-6
+
+
+class Thermocline(LiquidBed, LiquidStore):
+    """Packed-bed thermocline tank under a well-mixed heel of liquid (Graells Vilella, eqs 1.6-1.13, 2.10-2.18).
+
+    Both loops meet in the heel and under the bed, so that only their difference crosses it: downwards
+    to charge, and upwards to discharge.
+    """
+
+    height: float = parameter(15.2, "m", "Of the bed", above=0, source=_SOURCE)
+    diameter: float = parameter(38.5, "m", "Of the bed", above=0, source=_SOURCE)
+    void: float = parameter(0.22, "1", "Share of the volume that the liquid fills", above=0, below=1, source=_SOURCE)
+    rock_diameter: float = parameter(0.015, "m", "Mean size of the rocks", above=0, source=_SOURCE)
+    U_wall: float = parameter(0.4, "W/(m2.K)", "Heat loss through the tank", at_least=0, source="SAM's tanks")
+    cells: int = parameter(100, "1", "For an error under 1 %, take 4 sqrt(NTU)", within=(2, MOST_CELLS))
+    heel: float = parameter(0.5, "m", "Depth of the liquid above the bed", at_least=0, source="assumed")
+    theta_empty: float = parameter(
+        0.578, "1", "Empty once the top falls to this share of the span", above=0, below=1, source="473 of 300-600 degC"
+    )
+    theta_full: float = parameter(
+        1 / 3, "1", "Full once the bottom rises to this share", above=0, below=1, source="400 of 300-600 degC"
+    )
+
+    T_heel: float = outlet("K", "The liquid above the bed")
+    mass: float = outlet("kg", "Of all the liquid", nominal=1e7)
+    volume: float = outlet("m3", "Of the tank", nominal=1e4)
+
+    m_heel: float = state("kg", "Liquid above the bed")
+
+    def initialize(self, t: float) -> None:
+        self.check_design()
+        self.fill(self.T_cold, self.fluid_density)
+        for cell in range(self.cells):
+            hot = clip(self.soc_start * self.cells - cell, 0.0, 1.0)
+            self.T_rock[cell] += hot * (self.T_hot - self.T_cold)
+            self.h_fluid[cell] = self.fluid_enthalpy(self.T_rock[cell])
+        self.m_heel, self.volume = self.fluid_density * self.area * self.heel, self.area * (self.height + self.heel)
+        self.mass = self.m_heel + self.cells * self.fluid_mass
+        self.T_heel = self.T_out_discharge = self.T_rock[0]
+        self.T_out_charge = self.T_rock[self.cells - 1]
+        self.E_start = self.report_charge()
+
+    def step(self, t: float, dt: float) -> None:
+        charge, discharge = max(self.m_flow_charge, 0.0), max(self.m_flow_discharge, 0.0)
+        self.lose_heat(dt / 2)
+        self.exchange_heat(charge, discharge, dt)
+        self.lose_heat(dt / 2)
+        if self.conduction:
+            self.conduct(dt)
+        self.cool_heel(dt)
+        self.protect(dt)
+        self.report_charge()
+
+    def exchange_heat(self, charge: float, discharge: float, dt: float) -> None:
+        net = charge - discharge if abs(charge - discharge) > _TRICKLE else 0.0
+        down, up = max(net, 0.0), max(-net, 0.0)
+        h_charge, h_return = self.fluid_enthalpy(self.T_in_charge), self.fluid_enthalpy(self.T_in_discharge)
+        self.set_flow(abs(net))
+        parts = self.substeps(abs(net), self.T_cold, dt)
+        h_heel, h_top, h_bottom = self.fluid_enthalpy(self.T_heel), 0.0, 0.0
+        for _ in range(parts):
+            entering = charge * h_charge
+            if up > 0:
+                entering += up * self.pass_through(up, self.T_in_discharge, False, dt / parts)
+            mixed = self.m_heel + (charge + up) * dt / parts
+            h_heel = (self.m_heel * h_heel + entering * dt / parts) / mixed if mixed > 0 else self.h_fluid[0]
+            h_top += h_heel / parts
+            if down > 0:
+                h_bottom += self.pass_through(down, self.fluid_temperature(h_heel), True, dt / parts) / parts
+        if net == 0:
+            self.rest(dt)
+        self.T_heel, self.T_out_discharge = self.fluid_temperature(h_heel), self.fluid_temperature(h_top)
+        if down > 0:
+            self.T_out_charge = self.fluid_temperature((down * h_bottom + discharge * h_return) / charge)
+        else:
+            self.T_out_charge = self.T_in_discharge if discharge > 0 else self.T_rock[self.cells - 1]
+
+    def cool_heel(self, dt: float) -> None:
+        """Through the side. The roof's loss is taken from the top of the bed."""
+        if self.m_heel > 0:
+            side = self.U_wall * math.pi * self.diameter * self.heel * dt
+            lost = side * (self.T_heel - self.T_amb) / (1 + side / (self.m_heel * self.fluid_cp(self.T_heel)))
+            self.T_heel = self.fluid_temperature(self.fluid_enthalpy(self.T_heel) - lost / self.m_heel)
+            self.E_wall += lost
+
+    def protect(self, dt: float) -> None:
+        h_least = self.fluid_enthalpy(self.T_protection)
+        heating = self.m_heel * max(h_least - self.fluid_enthalpy(self.T_heel), 0.0)
+        self.T_heel = max(self.T_heel, self.T_protection)
+        for cell in range(self.cells):
+            if self.T_rock[cell] < self.T_protection:
+                warmed = max(h_least - self.h_fluid[cell], 0.0)
+                heating += self.cell_capacity * (self.T_protection - self.T_rock[cell]) + self.fluid_mass * warmed
+                self.T_rock[cell] = self.T_protection
+                self.h_fluid[cell] += warmed
+        self.draw_heater(heating, dt)
+
+    def cells_above(self, theta: float) -> float:
+        """How many cells are hotter than this, with the temperature linear between their middles."""
+        T, last = self.T_cold + theta * (self.T_hot - self.T_cold), self.cells - 1
+        count = 0.0
+        for cell in range(last):
+            low, high = min(self.T_rock[cell], self.T_rock[cell + 1]), max(self.T_rock[cell], self.T_rock[cell + 1])
+            count += 1 - ramp(T, low, high + 1e-9)
+        return count * self.cells / last
+
+    def report_charge(self) -> float:
+        """Fill in the state. Returns the heat held above T_cold."""
+        self.report_state()
+        self.E_stored += self.m_heel * self.fluid_enthalpy(self.T_heel)
+        # The front crosses a cell when liquid of the cell's heat capacity has flowed.
+        per_cell = self.fluid_mass + self.cell_capacity * (self.T_hot - self.T_cold) / self.design_rise
+        self.m_hot = per_cell * self.cells_above(self.theta_empty)
+        self.m_room = per_cell * max(self.cells - self.cells_above(self.theta_full), 0.0)
+        coldest, hottest = self.temperature_span(self.T_heel)
+        self.report_margins(coldest, hottest)
+        rock = self.cells * self.cell_capacity
+        held = self.E_stored - rock * self.T_cold - self.mass * self.fluid_enthalpy(self.T_cold)
+        self.soc = held / (rock * (self.T_hot - self.T_cold) + self.mass * self.design_rise)
+        return held

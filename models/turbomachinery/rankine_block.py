@@ -1,0 +1,173 @@
+"""A steam power block heated by a liquid."""
+
+import math
+from enum import IntEnum
+
+from heliofmu.models import Array, energy_loss, energy_out, inlet, outlet, parameter, state, total
+from heliofmu.models.constants import HOUR
+from heliofmu.models.numerics import clip, polynomial
+from heliofmu.models.properties.liquids import Liquid
+
+_SOURCE = "Graells Vilella, Part 1, 3.1.2"
+_SAM = "SAM's default tower"
+
+# Graells Vilella's eqs 1.20 and 1.21, the second with its sign corrected, in theta = 1 - (T_hot - T) / 300 K.
+_POWER = (0.3307, -2.031, 4.406, -1.706)
+_FLOW = (-0.2325, 1.431, 0.399, -0.5976)
+_SPAN, _LEAST_THETA = 300.0, 0.578
+
+
+class Phase(IntEnum):
+    OFF = 0
+    WARM_UP = 1
+    RAMP = 2
+    GENERATING = 3
+
+
+class RankineBlock(Liquid):
+    """Steam generator, turbine and condenser, with their starts and parasitic loads.
+
+        P_gross = Q efficiency f_supply(T_in) f_load f_condenser
+
+    A cooler supply lowers the flow and the efficiency by Graells Vilella's eqs 1.20 and 1.21, and stops
+    the block 127 K below design. f_load = 1 - part_load_loss (1 - load)^2, and f_condenser follows
+    1 - sqrt(T_condenser / T_hot). A start first takes heat for no output, and then the output ramps up.
+    Both are integrated exactly, wherever they begin and end within a step.
+    """
+
+    P_design: float = parameter(115e6, "W", "Gross rating", above=0, source=_SAM)
+    efficiency: float = parameter(0.412, "1", "Gross, at design", above=0, below=1, source=_SAM)
+    min_load: float = parameter(0.2, "1", "The least share of the design flow", above=0, within=(0, 1), source=_SAM)
+    part_load_loss: float = parameter(0.3, "1", "See f_load", within=(0, 1), source="assumed")
+    T_amb_design: float = parameter(298.15, "K", "Ambient air at design", within=(200, 350), source="assumed")
+    condenser_rise: float = parameter(16.0, "K", "Above ambient, at full load", within=(0, 100), source=_SAM)
+    T_condenser_min: float = parameter(311.5, "K", "It is held at least this warm", within=(0, 400), source=_SAM)
+
+    startup_load: float = parameter(0.3, "1", "Share of the design flow while warming", within=(0, 1), source=_SOURCE)
+    off_times: Array = parameter(
+        (12 * HOUR, 72 * HOUR), "s", "After these a start is warm, and cold", at_least=0, source=_SOURCE
+    )
+    warm_up_times: Array = parameter((900.0, 3600.0, 6600.0), "s", "Hot, warm and cold", at_least=0, source=_SOURCE)
+    ramp_times: Array = parameter((1500.0, 6000.0, 9600.0), "s", "Hot, warm and cold", at_least=0, source=_SOURCE)
+    time_off_start: float = parameter(0.0, "s", "How long it has stood before the run", at_least=0)
+
+    fixed_load: float = parameter(0.0055, "1", "Share of the rating drawn at all times", within=(0, 1), source=_SAM)
+    pump_work: float = parameter(550.0, "J/kg", "Electricity to move the liquid", at_least=0, source=_SAM)
+    cooling_load: float = parameter(
+        0.026, "1", "Electricity per heat rejected", within=(0, 1), source="fans of 283 Pa on air warmed by 13 K"
+    )
+
+    run: bool = inlet(True, "1", "Whether it should run")
+    delay: float = inlet(0.0, "s", "A start begins this far into the step", at_least=0, optional=True)
+    P_set: float = inlet(1e12, "W", "Net power wanted of it", at_least=0, nominal=1e8, optional=True)
+    m_flow_max: float = inlet(1e9, "kg/s", "The most that it may draw", at_least=0, nominal=1e3, optional=True)
+    T_supply: float = inlet(847.15, "K", "The liquid at the start of the step, which sets the flow", sampled=True)
+    T_in: float = inlet(847.15, "K", "Liquid arriving", within=(200, 1200))
+    T_amb: float = inlet(293.15, "K", "Ambient air", above=0)
+
+    phase: int = outlet("1", "At the end of the step", Phase.OFF)
+    running: bool = outlet("1", "Whether it is starting or generating")
+    m_flow: float = outlet("kg/s", "Mean over the step", at_least=0, nominal=1e3)
+    m_flow_design: float = outlet("kg/s", "At full load", nominal=1e3)
+    m_flow_min: float = outlet("kg/s", "At its least load", nominal=1e3)
+    T_out: float = outlet("K", "Liquid leaving", 563.15)
+    Q_flow: float = outlet("W", "Heat taken from the liquid", nominal=1e8)
+    P_gross: float = outlet("W", "At the generator", nominal=1e8)
+    P_net: float = outlet("W", "Less the block's own loads", nominal=1e8)
+    starts: float = total("1", "Starts begun")
+    time_on: float = total("s", "Generating")
+    E_taken: float = total("J", "Heat taken from the liquid")
+    E_gross: float = total("J", "At the generator")
+    E_electric: float = energy_out("Less the block's own loads")
+    E_startup: float = energy_loss("Heat spent on starts")
+    E_condenser: float = energy_loss("Heat rejected")
+    E_parasitic: float = energy_loss("The block's own loads, lost as heat")
+
+    time_off: float = state("s", "Since it stopped")
+    time_running: float = state("s", "Since the start began")
+    start_kind: int = state("1", "0 hot, 1 warm, 2 cold")
+
+    def initialize(self, t: float) -> None:
+        self.check_design()
+        self.m_flow_design = self.P_design / (self.efficiency * self.design_rise)
+        self.m_flow_min = self.min_load * self.m_flow_design
+        self.time_off, self.T_out = self.time_off_start, self.T_cold
+
+    def step(self, t: float, dt: float) -> None:
+        starting, generating = self.keep_time(dt)
+        full_flow = self.m_flow_design * polynomial(self.theta(self.T_supply), _FLOW) / polynomial(1.0, _FLOW)
+        allowed = max(self.m_flow_max, 0.0) * dt / full_flow
+        for_start = min(self.startup_load * starting, allowed)
+        load = min(self.load_for(full_flow), (allowed - for_start) / generating) if generating > 0 else 0.0
+        self.m_flow = full_flow * (for_start + load * generating) / dt
+
+        # Liquid colder than the return passes unchanged.
+        self.T_out = min(self.T_cold, self.T_in)
+        heat = full_flow * (self.fluid_enthalpy(self.T_in) - self.fluid_enthalpy(self.T_out))
+        efficiency = self.efficiency_at(self.T_in, load) if load > 0 else 0.0
+        converted = heat * load * generating
+        rejected = (1 - efficiency) * converted
+        parasitic = self.parasitic(self.m_flow, rejected / dt)
+        self.Q_flow, self.P_gross = (heat * for_start + converted) / dt, efficiency * converted / dt
+        self.P_net = self.P_gross - parasitic
+
+        self.E_taken += self.Q_flow * dt
+        self.E_gross += self.P_gross * dt
+        self.E_electric += self.P_net * dt
+        self.E_startup += heat * for_start
+        self.E_condenser += rejected
+        self.E_parasitic += parasitic * dt
+
+    def keep_time(self, dt: float) -> tuple[float, float]:
+        """The seconds of this step spent starting and generating. A ramp counts partly as each."""
+        warm_enough = self.T_hot - self.T_supply < _SPAN * (1 - _LEAST_THETA) and self.T_supply > self.T_cold
+        active = dt if self.running else dt - clip(self.delay, 0.0, dt)
+        if not (self.run and warm_enough and active > 0):
+            self.time_off += dt
+            self.running, self.phase = False, Phase.OFF
+            return 0.0, 0.0
+        if not self.running:
+            stood = self.time_off + dt - active
+            self.start_kind = int(stood >= self.off_times[0]) + int(stood >= self.off_times[1])
+            self.running, self.time_running, self.time_off = True, 0.0, 0.0
+            self.starts += 1
+        warm_up, ramp = self.warm_up_times[self.start_kind], self.ramp_times[self.start_kind]
+        before, after = max(self.time_running - warm_up, 0.0), max(self.time_running + active - warm_up, 0.0)
+        self.time_running += active
+        self.time_on += after - before
+        self.phase = Phase.WARM_UP if after == 0 else Phase.RAMP if after < ramp else Phase.GENERATING
+        generating = active if before > ramp else _under_ramp(after, ramp) - _under_ramp(before, ramp)
+        return active - generating, generating
+
+    def theta(self, T: float) -> float:
+        return clip(1 - (self.T_hot - T) / _SPAN, _LEAST_THETA, 1.0)
+
+    def efficiency_at(self, T_in: float, load: float) -> float:
+        theta = self.theta(T_in)
+        supply = polynomial(theta, _POWER) / (polynomial(theta, _FLOW) * theta)
+        supply *= polynomial(1.0, _FLOW) / polynomial(1.0, _POWER)
+        condenser = self.cycle_quality(self.T_amb + self.condenser_rise * load)
+        condenser /= max(self.cycle_quality(self.T_amb_design + self.condenser_rise), 1e-3)
+        return min(self.efficiency * supply * condenser * (1 - self.part_load_loss * (1 - load) ** 2), 1.0)
+
+    def cycle_quality(self, T_condenser: float) -> float:
+        return max(1 - math.sqrt(max(T_condenser, self.T_condenser_min) / self.T_hot), 0.0)
+
+    def parasitic(self, m_flow: float, rejected: float) -> float:
+        return self.fixed_load * self.P_design + self.pump_work * m_flow + self.cooling_load * rejected
+
+    def load_for(self, full_flow: float) -> float:
+        """The share of the full flow that gives `P_set`."""
+        heat, load = full_flow * (self.fluid_enthalpy(self.T_supply) - self.fluid_enthalpy(self.T_cold)), 1.0
+        for _ in range(30):
+            efficiency = self.efficiency_at(self.T_supply, load)
+            net = load * heat * efficiency - self.parasitic(load * full_flow, load * heat * (1 - efficiency))
+            before, load = load, clip(load + (self.P_set - net) / (heat * self.efficiency), self.min_load, 1.0)
+            if abs(load - before) < 1e-10:
+                break
+        return load
+
+
+def _under_ramp(time: float, ramp: float) -> float:
+    """The integral of a share that rises from 0 to 1 in `ramp` seconds, and stays there."""
+    return 0.5 * time * time / ramp if time < ramp else time - 0.5 * ramp
