@@ -102,6 +102,12 @@ class Plant:
         """The outputs by name, once they have settled under this irradiance in W/m2."""
         return settle(self._scenario, quantity(dni, "W/m2"))
 
+    def size(self) -> dict[str, Any]:
+        """First sizes of its parts, as `heliofmu size --json` gives them."""
+        from heliofmu.sizing import size
+
+        return size(self._scenario).values
+
     def export(
         self,
         out: str | Path,

@@ -86,6 +86,8 @@ _SECTION_NOTES = {
     "metrics": "Figures for the summary, from the values at the end of the run.",
     "report": "The report's figures. Set one to false to leave it out.",
     "real_weather": "Overrides that apply when the weather has a source.",
+    "sizing": "What `heliofmu size` aims for.",
+    "economics": "Costs, in any one money. Each entry of capital is a formula over the plant's variables.",
     "steady": "Overrides that apply to `heliofmu steady` alone.",
 }
 

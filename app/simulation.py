@@ -129,7 +129,7 @@ class Simulation:
             signal = self.timeline.signals[name]
             if signal.linear:
                 return float(np.interp(self.time, signal.times, signal.values))
-            return float(signal.values[max(np.searchsorted(signal.times, self.time) - 1, 0)])
+            return float(signal.values[max(int(np.searchsorted(signal.times, self.time)) - 1, 0)])
         self.scenario.variable(name)
         return self.master.get(name)
 

@@ -30,6 +30,10 @@ def why_native_unavailable() -> str | None:
     return why_no_compiler()
 
 
+def fastest_runtime() -> Runtime:
+    return "python" if why_native_unavailable() else "native"
+
+
 def choose_runtime(requested: str) -> tuple[Runtime, str | None]:
     """The runtime to use here, and a note for the user if it is not the one requested."""
     if requested not in get_args(Runtime):

@@ -53,7 +53,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self._reals = memoryview(self._memory).cast("d")
         self._integers = memoryview(self._memory).cast("q")
         self._scalars = {scalar.slot: scalar for scalar in scalars(model).values()}
-        self._inlets = {
+        self._inlets: dict[type, set[int]] = {
             kind: {
                 slot
                 for slot, scalar in self._scalars.items()

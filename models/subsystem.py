@@ -31,7 +31,7 @@ class Subsystem(ABC):
     def __init_subclass__(cls) -> None:
         for name, annotation in inspect.get_annotations(cls).items():
             if isinstance(variable := vars(cls).get(name), Variable):
-                variable.kind = _KINDS.get(getattr(annotation, "__name__", annotation), float)
+                variable.kind = _KINDS.get(str(getattr(annotation, "__name__", annotation)), float)
         cls.variables = {
             name: member
             for base in reversed(cls.__mro__)

@@ -86,7 +86,7 @@ class Instance:
 
     def address(self, function: str) -> int:
         """Of an FMI function, or 0 if the FMU lacks it."""
-        return ctypes.cast(getattr(self._fmu.dll, function, None), ctypes.c_void_p).value or 0
+        return ctypes.cast(getattr(self._fmu.dll, function, 0), ctypes.c_void_p).value or 0
 
     @contextlib.contextmanager
     def _calling(self, action: str) -> Iterator[None]:

@@ -191,7 +191,8 @@ class Master:
             value = float(self._plan.signals[Row.NOW, self.wiring.signals[name]])
             if split(name)[0] not in self.instances:
                 return value
-            return {"Integer": int, "Boolean": bool}.get(self.wiring.port(name).type, float)(value)
+            kind = self.wiring.port(name).type
+            return value if kind == "Real" else int(value) if kind == "Integer" else bool(value)
         port = self.wiring.port(name)
         with HeldInterrupts():
             return self.instances[split(name)[0]].get([port.name])[port.name]

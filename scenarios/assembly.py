@@ -100,11 +100,11 @@ def settings_of(scenario: Scenario, start: float) -> Settings:
 def build_fmus(scenario: Scenario, runtime: Runtime, announce: Callable[[int], None] | None = None) -> dict[str, Path]:
     """Each instance's FMU, from the cache. A subsystem in plain Python stays so in any runtime."""
     compile_models((part.model for part in scenario.parts.values() if part.model), [loop_recipe()], announce)
-    return {
-        name: part.fmu if part.model is None else build_fmu(part.model, runtime if part.model.compiled else "python")
-        for name, part in scenario.parts.items()
-        if part.model or part.fmu
-    }
+    fmus = {}
+    for name, part in scenario.parts.items():
+        model = part.model
+        fmus[name] = build_fmu(model, runtime if model.compiled else "python") if model else Path(str(part.fmu))
+    return fmus
 
 
 def start_master(scenario: Scenario, timeline: Timeline, fmus: dict[str, Path], watched: list[str]) -> Master:

@@ -19,7 +19,7 @@ BUNDLED = Path(__file__).parent / "plants"
 
 SECTIONS = (
     *("format", "extends", "description", "record", "weather", "series", "experiment", "connections"),
-    *("limits", "metrics", "events", "steady", "real_weather", "report", "economics"),
+    *("limits", "metrics", "events", "steady", "real_weather", "report", "sizing", "economics"),
 )
 """Every other table is a subsystem."""
 

@@ -27,6 +27,7 @@ app.command("weather")(weather.weather)
 app.command("export")(export.export)
 app.command("verify")(verify.verify)
 app.command("size")(size.size)
+app.command("fit-map")(size.fit_map)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,19 +1,23 @@
-"""`heliofmu size`."""
+"""`heliofmu size` and `fit-map`."""
 
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from heliofmu.cli import display, options
 from heliofmu.results.headlines import figure
 
+if TYPE_CHECKING:
+    from heliofmu.sizing import Sizing
+
 
 def size(
     scenario: options.ScenarioName,
     weather: options.Weather = None,
     assignments: options.Set = None,
-    target: Annotated[
-        float | None, typer.Option(help="The design goal, where the plant has one: a thermocline's efficiency.")
+    efficiency: Annotated[
+        float | None, typer.Option(help="The discharge efficiency that a thermocline should reach. By default, 0.99.")
     ] = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -21,11 +25,36 @@ def size(
 ) -> None:
     """Give first sizes for a plant's parts. Any drawings go into report.html."""
     from heliofmu import sizing
-    from heliofmu.results.folder import REPORT, claim, unused_folder
+    from heliofmu.results.folder import unused_folder
 
     with display.quiet_stdout():
-        chosen = options.open_scenario(scenario, assignments, weather)
-        result = sizing.size(chosen, target)
+        aims = [] if efficiency is None else [f"sizing.efficiency={efficiency}"]
+        chosen = options.open_scenario(scenario, [*(assignments or []), *aims], weather)
+        result = sizing.size(chosen)
+    folder = out or (unused_folder(f"{chosen.name}-size") if result.figures and not as_json else None)
+    _show(result, f"Sizing {chosen.name}", chosen.description, folder, overwrite, as_json)
+
+
+def fit_map(
+    points: Annotated[
+        Path, typer.Argument(help="A CSV file with columns of speed (rpm), flow, pressure ratio and efficiency.")
+    ],
+    diameter: Annotated[str, typer.Option(metavar="D", help='Of the compressor wheel: 0.133, or "133 mm".')],
+    temperature: Annotated[str, typer.Option(metavar="T", help="To which the map is corrected.")] = "302.6 K",
+    pressure: Annotated[str, typer.Option(metavar="P", help="To which the map is corrected.")] = "96.2 kPa",
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Fit the turbocharger's compressor map to a manufacturer's points, and show the fit's error."""
+    from heliofmu.sizing.map_fit import fit
+    from heliofmu.support.units import to_si
+
+    result = fit(points, to_si(diameter, "m"), to_si(temperature, "K"), to_si(pressure, "Pa"))
+    _show(result, "Compressor map", f"Fitted to {points.name}", out, overwrite, as_json)
+
+
+def _show(result: "Sizing", title: str, subtitle: str, folder: Path | None, overwrite: bool, as_json: bool) -> None:
     tables = {name: value for name, value in result.values.items() if isinstance(value, list) and value}
     single = [(name, _text(value)) for name, value in result.values.items() if name not in tables]
     if as_json:
@@ -36,12 +65,12 @@ def size(
             print()
             display.print_table(([*map(_text, row.values())] for row in rows), list(rows[0]), range(1, len(rows[0])))
         print("", *result.notes, sep="\n")
-    if out or (result.figures and not as_json):
+    if folder:
+        from heliofmu.results.folder import REPORT, claim
         from heliofmu.results.page import Page
 
-        folder = out or unused_folder(f"{chosen.name}-size")
         claim(folder, [REPORT], overwrite)
-        page = Page(f"Sizing {chosen.name}", chosen.description)
+        page = Page(title, subtitle)
         page.headlines([(name, text, "") for name, text in single])
         for rows in tables.values():
             page.table(list(rows[0]), [[*map(_text, row.values())] for row in rows])

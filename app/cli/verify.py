@@ -14,7 +14,7 @@ def verify(
     plant: Annotated[str | None, typer.Argument(help="Such as dish. By default, every plant.")] = None,
     weather: Annotated[
         Path | None,
-        typer.Option("--weather-dir", metavar="DIR", help="A folder with the weather files that some rows need."),
+        typer.Option("--weather", metavar="DIR", help="A folder with the weather files that some rows need."),
     ] = None,
     as_json: options.Json = False,
 ) -> None:

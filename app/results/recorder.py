@@ -40,7 +40,7 @@ class Recorder:
         count = (log[:, 0] - timeline.start) / self._interval
         margin = 1e-6 * self._simulation.master.settings.step
         due = (np.abs(count - np.rint(count)) * self._interval < margin) | (log[:, 0] > timeline.stop - margin)
-        rows = log[np.ix_(due, self._columns)]
+        rows = log[due][:, self._columns]
         if self._folder is None:
             self._kept.append(rows)
         else:

@@ -29,8 +29,9 @@ class Summariser:
 
     def add(self, log: Log) -> None:
         self._reached = float(log[-1, 0])
-        for observer in (self._accounts, *self._watches):
-            observer.add(log)
+        self._accounts.add(log)
+        for watch in self._watches:
+            watch.add(log)
 
     def summary(self, stopped_by: str | None = None) -> dict[str, Any]:
         """`stopped_by` says why the run is incomplete, if it is."""

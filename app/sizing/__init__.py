@@ -1,13 +1,21 @@
 """First sizes of each plant's parts."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
+from pydantic import Field
+
+from heliofmu.models import Subsystem
+from heliofmu.models.constants import HOUR
+from heliofmu.scenarios.parts import Part
 from heliofmu.scenarios.scenario import Scenario
+from heliofmu.scenarios.tables import Duration, Table, validate
 from heliofmu.support.errors import InputError
 from heliofmu.support.plugins import plugin, plugin_names
 
 _PLANTS = "heliofmu.sizing.plants"
+
+Model = TypeVar("Model", bound=Subsystem)
 
 
 @dataclass(frozen=True)
@@ -19,12 +27,38 @@ class Sizing:
     """Plotly figures by title."""
 
 
-def size(scenario: Scenario, target: float | None = None) -> Sizing:
-    """`target` is the plant's own design goal, such as a discharge efficiency."""
+class Aims(Table):
+    """The `[sizing]` table."""
+
+    duration: Duration = 7.5 * HOUR
+    """Of full load from the store."""
+    efficiency: Annotated[float, Field(gt=0, lt=1)] = 0.99
+    """Of a thermocline's tenth discharge."""
+
+
+def size(scenario: Scenario) -> Sizing:
+    aims = validate(Aims, scenario.document.tables.get("sizing", {}), scenario.document, "sizing")
+    if aims is None:
+        raise InputError(*scenario.document.problems)
     models = [part.model for part in scenario.parts.values() if part.model]
     for name in plugin_names(_PLANTS):
         module = plugin(_PLANTS, name, "plant")
         if any(issubclass(model, module.MODELS) for model in models):
-            sizing: Sizing = module.size(scenario, target)
+            sizing: Sizing = module.size(scenario, aims)
             return sizing
     raise InputError(f"There is no sizing for {scenario.name}, only for: {', '.join(plugin_names(_PLANTS))}.")
+
+
+def part_of(scenario: Scenario, model: type[Subsystem]) -> Part:
+    for part in scenario.parts.values():
+        if part.model and issubclass(part.model, model):
+            return part
+    raise InputError(f"Sizing {scenario.name} needs a {model.__name__} in it.")
+
+
+def in_python(scenario: Scenario, model: type[Model], **inlets: Any) -> Model:
+    """The scenario's subsystem of this kind as a plain object, whose methods are those of its FMU."""
+    part = part_of(scenario, model)
+    assert part.model is not None
+    assert issubclass(part.model, model)
+    return part.model(**{name: value for name, value in part.values.items() if "[" not in name} | inlets)

@@ -25,6 +25,9 @@ class Row:
     """It rests on a number that was fitted to published results."""
     note: str = ""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ours", None if self.ours is None else float(self.ours))
+
     @property
     def reference(self) -> float:
         reference = self.published if self.check is None else self.check

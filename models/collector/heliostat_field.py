@@ -35,6 +35,7 @@ class HeliostatField(MirrorField):
     """
 
     area: float = parameter(1348316.0, "m2", "Of the mirrors", above=0, source=_SAM)
+    towers: float = parameter(1.0, "1", "Alike, which share that area", above=0)
     tower_height: float = parameter(194.2, "m", "To the middle of the receiver", above=0, source=_SAM)
     receiver_height: float = parameter(20.46, "m", "Of the target", above=0, source=_SAM)
     receiver_width: float = parameter(16.92, "m", "Of the target", above=0, source=_SAM)
@@ -104,7 +105,9 @@ class HeliostatField(MirrorField):
             weights += ground * density
         for index in range(_SECTORS * _RINGS):
             bearing, radius, ground, density = self.patch(index // _RINGS, index % _RINGS)
-            efficiency = self.heliostat(radius, density * self.area / weights, elevation, azimuth - bearing)
+            efficiency = self.heliostat(
+                radius, density * self.area / (self.towers * weights), elevation, azimuth - bearing
+            )
             mean += efficiency * ground * density / weights
         return self.reflectance * self.availability * mean
 

@@ -33,6 +33,7 @@ class DispatchController(Subsystem):
     P_demand: float = inlet(1e12, "W", "Net power wanted of the block", at_least=0, nominal=1e8, optional=True)
     price: float = inlet(1e9, "1", "Of electricity, in any money", optional=True)
     m_flow_available: float = inlet(0.0, "kg/s", "What the receiver could heat", at_least=0, nominal=1e3)
+    m_flow_planned: float = inlet(0.0, "kg/s", "The same from its design inlet", at_least=0, nominal=1e3)
     focus_least: float = inlet(0.0, "1", "At which the receiver delivers nothing", within=(0, 1))
     focus_most: float = inlet(0.0, "1", "At which it delivers all that it can", within=(0, 1))
     receiver_delay: float = inlet(0.0, "s", "Before it delivers", at_least=0)
@@ -51,12 +52,12 @@ class DispatchController(Subsystem):
     m_flow_max: float = outlet("kg/s", "The most that the block may draw", at_least=0, nominal=1e3)
 
     def step(self, t: float, dt: float) -> None:
-        supply = self.m_hot / dt + self.m_flow_available
         self.delay = 0.0 if self.running else self.time_to_reserve(dt)
-        overflowing = self.m_flow_available > 0 and self.m_hot >= _NEARLY_FULL * (self.m_hot + self.m_room)
+        overflowing = self.m_flow_planned > 0 and self.m_hot >= _NEARLY_FULL * (self.m_hot + self.m_room)
         wanted = self.P_demand > 0 and (self.price >= self.price_min or overflowing)
-        self.run = wanted and self.delay < dt and supply * dt >= self.m_flow_min * (dt - self.delay)
-        self.P_set, self.m_flow_max = max(self.P_demand, 0.0), min(supply, 2 * self.m_flow_design)
+        enough = self.m_hot + self.m_flow_planned * dt >= self.m_flow_min * (dt - self.delay)
+        self.run, self.P_set = wanted and enough and self.delay < dt, max(self.P_demand, 0.0)
+        self.m_flow_max = min(self.m_hot / dt + self.m_flow_available, self.m_flow_design)
 
         usable = self.m_room / dt + self.m_flow_block
         shed = clip(1 - usable / self.m_flow_available, 0.0, 1.0) if self.m_flow_available > 0 else 0.0
@@ -72,6 +73,6 @@ class DispatchController(Subsystem):
         missing = min(self.start_reserve * self.m_flow_design, _NEARLY_FULL * (self.m_hot + self.m_room)) - self.m_hot
         if missing <= 0:
             return 0.0
-        if missing >= self.m_flow_available * dt:
+        if missing >= self.m_flow_planned * dt:
             return dt
-        return self.receiver_delay + (dt - self.receiver_delay) * missing / (self.m_flow_available * dt)
+        return self.receiver_delay + (dt - self.receiver_delay) * missing / (self.m_flow_planned * dt)

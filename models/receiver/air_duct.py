@@ -36,9 +36,9 @@ class Stream(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """One of `count` alike, which share the flow."""
+    """One of several alike, which share the flow."""
 
-    count: int
+    copies: int
     length: float
     bore: float
     diameter: float
@@ -108,7 +108,7 @@ class AirDuct(Subsystem):
         With its loss taken along the tangent, the wall is a conductance to the temperature at which it
         would end the step without air. The air approaches that temperature exponentially.
         """
-        m_flow, area = max(self.m_flow, 0.0) / stretch.count, math.pi * stretch.diameter * stretch.length
+        m_flow, area = max(self.m_flow, 0.0) / stretch.copies, math.pi * stretch.diameter * stretch.length
         storing = stretch.heat_capacity / dt
         T_out, T_wall, T_end, ntu = T_in, T_before, T_before, 0.0
         for _ in range(60):
@@ -135,7 +135,7 @@ class AirDuct(Subsystem):
 
     def flow_on(self, stretch: Stretch, stream: Stream, T_out: float, ntu: float) -> Stream:
         """The stream at the end of a stretch, after friction, fittings and acceleration."""
-        m_flow = max(self.m_flow / stretch.count, TRICKLE)
+        m_flow = max(self.m_flow / stretch.copies, TRICKLE)
         mass_flux = 4 * m_flow / (math.pi * stretch.bore**2)
         reynolds = tube.reynolds_number(m_flow, stretch.bore, air.viscosity(0.5 * (stream.T + T_out)))
         heads = tube.friction_factor(reynolds) * stretch.length / stretch.bore + stretch.fittings
@@ -146,4 +146,4 @@ class AirDuct(Subsystem):
             fall = dp * (stream.p + p_out)
             # Only a flow that the machine has yet to correct can take the pressure below ambient.
             p_out = math.sqrt(max(stream.p**2 - fall, (0.9 * self.p_amb) ** 2))
-        return Stream(T_out, p_out, stream.ntu + ntu, stream.resistance + fall / (m_flow * stretch.count) ** 2)
+        return Stream(T_out, p_out, stream.ntu + ntu, stream.resistance + fall / (m_flow * stretch.copies) ** 2)

@@ -58,8 +58,8 @@ class AirTubes(AirDuct):
 
     Q_flow: float = inlet(0.0, "W", "Sunlight absorbed by all the tubes", at_least=0, nominal=1e5)
     lit: float = inlet(1.0, "1", "Share of each row's length that it falls on", within=(0, 1), optional=True)
-    T_in: float = inlet(293.15, "K", "Air arriving", above=0)
-    p_in: float = inlet(101325.0, "Pa", "Air arriving", above=0)
+    T_in: float = inlet(293.15, "K", "Air arriving", within=(150, 2000))
+    p_in: float = inlet(101325.0, "Pa", "Air arriving", within=(1e4, 1e7))
     heater: float = inlet(1.0, "1", "Share of the post-heater that is switched on", within=(0, 1), optional=True)
 
     T_out: float = outlet("K", "Air leaving", 293.15)
@@ -124,10 +124,10 @@ class AirTubes(AirDuct):
     def heat_held(self) -> float:
         held, cell = 0.0, self.cell()
         for index in range(self.rows_in_series * self.cells):
-            held += cell.count * cell.heat_capacity * self.T_cells[index]
+            held += cell.copies * cell.heat_capacity * self.T_cells[index]
         for number in range(3):
             pipe = self.pipe(number)
-            held += pipe.count * pipe.heat_capacity * self.T_pipes[number]
+            held += pipe.copies * pipe.heat_capacity * self.T_pipes[number]
         return held
 
     def step(self, t: float, dt: float) -> None:
@@ -161,7 +161,7 @@ class AirTubes(AirDuct):
             return stream
         T_out, T_wall, _, ntu = self.exchange(pipe, stream.T, self.T_pipes[number], 0.0, dt)
         self.T_pipes[number] = T_wall
-        self.E_pipes += pipe.count * math.pi * pipe.diameter * pipe.length * self.loss_flux(pipe, T_wall) * dt
+        self.E_pipes += pipe.copies * math.pi * pipe.diameter * pipe.length * self.loss_flux(pipe, T_wall) * dt
         return self.flow_on(pipe, stream, T_out, ntu)
 
     def through_row(self, stream: Stream, row: int, dt: float) -> Stream:
@@ -173,6 +173,6 @@ class AirTubes(AirDuct):
             T_out, T_wall, T_end, ntu = self.exchange(cell, stream.T, self.T_cells[index], sunlight, dt)
             self.T_cells[index] = T_wall
             self.T_wall_max = max(self.T_wall_max, T_wall, T_end)
-            self.E_tubes += cell.count * math.pi * cell.diameter * cell.length * self.loss_flux(cell, T_wall) * dt
+            self.E_tubes += cell.copies * math.pi * cell.diameter * cell.length * self.loss_flux(cell, T_wall) * dt
             stream = self.flow_on(cell, stream, T_out, ntu)
         return stream

@@ -35,7 +35,8 @@ class LiquidReceiver(HeldLiquid):
     m_flow_available: float = outlet("kg/s", "The most that it could heat", at_least=0, nominal=1e3)
     focus_least: float = outlet("1", "Covers its losses and its start", within=(0, 1))
     focus_most: float = outlet("1", "It can use no more", within=(0, 1))
-    delay: float = outlet("s", "How much of this step passes before it delivers", at_least=0)
+    m_flow_planned: float = outlet("kg/s", "That flow if the inlet were at T_cold, for making choices", nominal=1e3)
+    delay: float = outlet("s", "How much of this step would then pass before it delivers", at_least=0)
     E_fluid: float = total("J", "Heat gained by the liquid")
     E_discarded: float = total("J", "Heat given up by defocusing")
     E_electric: float = energy_out("Drawn by the pump and any heaters")
@@ -68,26 +69,34 @@ class LiquidReceiver(HeldLiquid):
         offered, absorbed = self.absorptance * self.Q_available, self.absorptance * max(self.Q_flow, 0.0)
         self.E_reflected += (1 - self.absorptance) * max(self.Q_flow, 0.0) * dt
         self.T_out, self.delay = self.T_hot, dt
-        self.m_flow = self.Q_fluid = self.Q_discarded = self.m_flow_available = self.focus_least = self.focus_most = 0.0
+        self.m_flow = self.Q_fluid = self.Q_discarded = 0.0
+        self.m_flow_available = self.m_flow_planned = self.focus_least = self.focus_most = 0.0
         # Decided at the design inlet, so that the choice stands while the master iterates.
-        if offered > 0 and offered - self.heat_loss(self.T_cold) > self.min_load * self.Q_design:
+        loss = self.heat_loss(self.T_cold) if offered > 0 else 0.0
+        if offered - loss > self.min_load * self.Q_design:
+            _, self.delay, most = self.plan(offered - loss, self.design_rise, dt)
+            self.m_flow_planned = most / self.design_rise
             absorbed = self.run(offered, absorbed, dt)
         else:
             self.time_lit = 0.0
             self.stand(dt)
         self.E_unused += absorbed * dt
 
+    def plan(self, net: float, rise: float, dt: float) -> tuple[float, float, float]:
+        """With `net` power over its losses: the power that goes to the start, how long that takes, and the rest."""
+        starting = min(self.heat_to_start() / dt, net)
+        delay = clip(self.startup_time - self.time_lit, starting / net * dt, dt)
+        most = min(net, self.Q_design * min(self.max_load, _PUMP_MARGIN * rise / self.design_rise))
+        return starting, delay, (1 - delay / dt) * most
+
     def run(self, offered: float, absorbed: float, dt: float) -> float:
         """Plan the step for the power `offered`, and carry it out with that `absorbed`. Returns what is left."""
         loss = clip(self.heat_loss(self.T_in), 0.0, offered * (1 - 1e-9))
-        net, rise = offered - loss, max(self.fluid_enthalpy(self.T_hot) - self.fluid_enthalpy(self.T_in), 1e-3)
-        starting = min(self.heat_to_start() / dt, net)
-        self.delay = clip(self.startup_time - self.time_lit, starting / net * dt, dt)
-        share, design_flow = 1 - self.delay / dt, self.Q_design / self.design_rise
-        most = share * min(net, self.max_load * self.Q_design, _PUMP_MARGIN * design_flow * rise)
+        rise = max(self.fluid_enthalpy(self.T_hot) - self.fluid_enthalpy(self.T_in), 1e-3)
+        starting, delay, most = self.plan(offered - loss, rise, dt)
         self.m_flow_available = most / rise
         self.focus_least = min((loss + starting) / offered, 1.0)
-        self.focus_most = clip(1 - (net - starting - most) / offered, self.focus_least, 1.0)
+        self.focus_most = clip(1 - (offered - loss - starting - most) / offered, self.focus_least, 1.0)
 
         lost = min(absorbed, loss)
         warming = min(absorbed - lost, starting)
@@ -100,7 +109,8 @@ class LiquidReceiver(HeldLiquid):
             self.time_lit = 0.0
             self.stand(dt)
 
-        pumping = self.m_flow * self.pump_work(self.m_flow / (share * design_flow)) * dt if self.m_flow > 0 else 0.0
+        design_flow = (1 - delay / dt) * self.Q_design / self.design_rise
+        pumping = self.m_flow * self.pump_work(self.m_flow / design_flow) * dt if self.m_flow > 0 else 0.0
         self.E_electric -= pumping
         self.E_pumping += pumping
         self.E_thermal += lost * dt

@@ -29,7 +29,7 @@ class AirSupply(Subsystem):
     blower_flow: float = parameter(0.5, "kg/s", "At full speed and no head", above=0, source="assumed")
     blower_efficiency: float = parameter(0.45, "1", "Isentropic", within=(0.05, 1), source="Famiglietti, 5.6")
     blower_turndown: float = parameter(
-        0.1, "1", "The thermostat's least share of the flow", above=0, within=(0, 1), source="assumed"
+        0.25, "1", "The thermostat's least share of the flow", above=0, within=(0, 1), source="assumed"
     )
     thermostat_band: float = parameter(10.0, "K", "Around T_set, from least to full flow", above=0, source="assumed")
     mechanical_efficiency: float = parameter(

@@ -7,6 +7,7 @@ from heliofmu.orchestrator.plan import Method, Plan, Row, Status
 
 MOST_SWEEPS = 40
 _RESTART_EVERY = 12
+_PLAIN_SWEEPS = 6
 
 
 def copy_signals(plan: Plan, source: int, target: int) -> None:
@@ -27,6 +28,7 @@ def solve(plan: Plan, t: float, dt: float, iterate: bool) -> Status:
     for count in range(MOST_SWEEPS):
         status = _sweep(plan, t, dt)
         if status != Status.OK:
+            anderson.forget(plan, 0)  # or the retry might make the same wild guess
             return status
         control.residual = _disagreement(plan) if iterate else 0.0
         if control.residual <= control.coupling_tolerance:
@@ -37,6 +39,9 @@ def solve(plan: Plan, t: float, dt: float, iterate: bool) -> Status:
             # Secants taken across a kink mislead for good.
             anderson.forget(plan, 0)
         anderson.remember(plan, count > 0)
+        if 0 <= count - _RESTART_EVERY + 1 < _PLAIN_SWEEPS:
+            # Where a switch defeats extrapolation, plain sweeps can still carry it round the loop.
+            anderson.forget(plan, 0)
         anderson.guess(plan)
         previous = control.residual
     anderson.forget(plan, 0)

@@ -55,7 +55,7 @@ def fit_clock(path: SunPath, columns: Mapping[str, Array], step: float, span: sl
     """None if the data cannot tell, as in a polar night or under a lasting overcast."""
     light = {key: columns[key] for key in ("ghi", "dni", "dhi") if key in columns}
     closes = len(light) == 3
-    bright = np.isfinite(sum(light.values())) & (light.get("ghi" if not closes else "dni", light.get("dni")) > 20)
+    bright = np.isfinite(sum(light.values())) & (light["dni" if closes or "ghi" not in light else "ghi"] > 20)
     rows = np.arange(len(bright))[span][bright[span]]
     if len(rows) < 4:
         return None

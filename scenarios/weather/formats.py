@@ -89,7 +89,7 @@ def _comments(sheet: Sheet) -> dict[str, list[str]]:
 
 def _in_any_year(seconds: np.ndarray) -> Seconds:
     year = _LEAP_YEAR if 365.5 < seconds[-1] / 86400 <= 366 else ANY_YEAR
-    return np.rint(np.nan_to_num(seconds)).astype(np.int64) + int(np.datetime64(str(year), "s").astype(np.int64))
+    return np.asarray(np.rint(np.nan_to_num(seconds)) + np.datetime64(str(year), "s").astype(np.int64), np.int64)
 
 
 def _motab(sheet: Sheet) -> Reading:

@@ -136,7 +136,7 @@ def _times(cells: Cells, found: dict[str, int], order: str | None, month_first: 
         clock, offsets = stamps.clock_times(cells, cells.columns[found["time"]])
         seconds = clock.astype(float)
     month, day = (part("month", 1), part("day", 1)) if "day" in found else (np.ones(count), part("day_of_year", 1))
-    year = part("year", ANY_YEAR + 3 * np.any((month == 2) & (day == 29)))
+    year = part("year", ANY_YEAR + 3 * bool(np.any((month == 2) & (day == 29))))
     return stamps.from_parts(cells, year, month, day, seconds), offsets
 
 

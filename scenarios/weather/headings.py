@@ -7,14 +7,21 @@ _IRRADIANCE = r"(irr(adiance|adiation)?|rad(iation)?|solar)*"
 
 # Best first. A heading is matched in lower case, without its unit, punctuation or words such as "mean".
 _NAMES = {
-    "dni": ("dni|gbn|bni", f"(direct|beam)(normal)?{_IRRADIANCE}|dn|dirn|swdir", r"dni\d|pyrheliometer|direktstrahlung"),
+    "dni": (
+        "dni|gbn|bni",
+        f"(direct|beam)(normal)?{_IRRADIANCE}|dn|dirn|swdir",
+        r"dni\d|pyrheliometer|direktstrahlung",
+    ),
     "ghi": ("ghi|gh", f"global(horiz(ontal)?)?{_IRRADIANCE}|swd", r"ghi\d|pyranometer|globalstrahlung|solarradiation"),
     "dhi": ("dhi|gdh", f"diffuse(horiz(ontal)?)?{_IRRADIANCE}|df|dif", r"dhi\d|diffusstrahlung"),
     "temperature": (
         r"(air|amb(ient)?|drybulb|outside|outdoor)+t(emp(erature)?)?(c|k|f|2m)?|drybulb|dry|t(emp(erature)?)?(air|amb|dry|2m)",
         r"(luft)?temp(eratur[ea]?)?|ta?",
     ),
-    "pressure": (r"(station|air|atm(ospheric)?|baro(metric)?|amb(ient)?|surface)*(pres(s(ure)?)?)|sp|bp|p(amb|atm|air)?|baro|luftdruck",),
+    "pressure": (
+        r"(station|air|atm(ospheric)?|baro(metric)?|amb(ient)?|surface)*(pres(s(ure)?)?)"
+        r"|sp|bp|p(amb|atm|air)?|baro|luftdruck",
+    ),
     "wind": (r"windspeed(\d+m)?|wspd|ws(\d+m)?|windvel(ocity)?", "wind(geschwindigkeit)?"),
     "date": ("date|datum|fecha",),
     "time": (
@@ -28,10 +35,11 @@ _NAMES = {
     "hour": ("hour|hr|hh",),
     "minute": ("minute|min",),
     "second": ("second|sec",),
-}  # fmt: skip
+}
 
 _UNIT = re.compile(
-    r"(?<![a-z0-9])([km]?(?:wh?|j)[ _/]*(?:per[ _])?c?m\^?-?[2²]|(?:deg(?:rees?)?[ _]?|°|º)[cfk]|celsius|kelvin|fahrenheit"
+    r"(?<![a-z0-9])([km]?(?:wh?|j)[ _/]*(?:per[ _])?c?m\^?-?[2²]|(?:deg(?:rees?)?[ _]?|°|º)[cfk]"
+    r"|celsius|kelvin|fahrenheit"
     r"|[hk]?pa|m?bar|mb|mmhg|inhg|psi|m[/_]?s|km[/_]?h|kph|mph|knots|kt|(?<=[ _(\[/])[cfk])(?![a-z0-9])"
 )
 _STATISTICS = re.compile(r"(?<![a-z])(avg|average|mean|hourly|measured)(?![a-z])")

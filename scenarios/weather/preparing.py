@@ -85,7 +85,8 @@ class _Draft:
 
     def sun_times(self) -> Array:
         """The time that each row's irradiance stands for, in seconds from 1970 UTC."""
-        return self.grid.stamps() + float(round(self.step * _TO_MIDDLE[self.stamp] + self.shift - 3600 * self.zone, 1))
+        lead = round(self.step * _TO_MIDDLE[self.stamp] + self.shift - 3600 * self.zone, 1)
+        return np.asarray(self.grid.stamps() + lead, float)
 
     def path(self) -> SunPath:
         assert self.site
@@ -110,7 +111,7 @@ class _Draft:
         elif fit and abs(error) > fit.error:
             self.warnings.append(
                 f"The clock seems off: {fit.evidence} with the times shifted by {error / 60:+.0f} min. Check the time "
-                f'zone and the site, or apply it with weather.shift = "{(error + float(asked)) / 60:.0f} min" or "auto".'
+                f'zone and the site, or apply it: weather.shift = "{(error + float(asked)) / 60:.0f} min" or "auto".'
             )
         elif asked == "auto":
             self.warnings.append("The data do not show what the clock's error is, so it is not shifted.")

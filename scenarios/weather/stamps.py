@@ -42,7 +42,7 @@ def from_parts(cells: Cells, year: Array, month: Array, day: Array, seconds: Arr
     if not valid.all():
         row = int(np.argmin(valid))
         raise cells.error(row, f"{year[row]:g}-{month[row]:g}-{day[row]:g}, hour {seconds[row] / 3600:g} is no date.")
-    return np.rint(86400 * (first + day - 1) + seconds).astype(np.int64)
+    return np.asarray(np.rint(86400 * (first + day - 1) + seconds), np.int64)
 
 
 def from_text(cells: Cells, first: int, second: int | None, order: str | None) -> tuple[Seconds, Seconds | None]:

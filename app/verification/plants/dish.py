@@ -1,5 +1,6 @@
 """Cicinelli's dish Brayton plant."""
 
+import functools
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ from heliofmu.models.constants import HOUR
 from heliofmu.models.controller.dish_controller import Mode
 from heliofmu.plant import load
 from heliofmu.results.accounts import KWH
+from heliofmu.sizing.plants.dish import MEDIA
 from heliofmu.verification.rows import Row
 
 TITLE = "Dish Brayton plant (Cicinelli, 2019)"
@@ -43,13 +45,12 @@ _RECEIVER_TABLE = (
 
 
 def rows(weather: Path | None) -> Iterator[Row]:
-    for section in (_design_point, _off_design, _receiver, _strategies, _bed_days):
+    for section in (_design_point, _off_design, _receiver, _strategies, _media, _bed_days):
         yield from section()
 
 
-def _fitted(quantity: str, unit: str, published: float, ours: float, tolerance: float, **options: Any) -> Row:
-    """Anything downstream of the receiver depends on its calibrated convection."""
-    return Row(quantity, unit, published, float(ours), tolerance, calibrated=True, **options)
+# Anything downstream of the receiver depends on its calibrated convection.
+_fitted = functools.partial(Row, calibrated=True)
 
 
 def _settled(dni: float, values: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -126,6 +127,29 @@ def _strategies() -> Iterator[Row]:
     yield _fitted("Table 3.6, ideal-store: running time", "min", 610, 60 * store["hours_on"], 20)
     yield _fitted("Eq. 3.15: heat stored", "kWh", 5.72, store["metrics"]["stored_kwh"], 0.1, relative=True)
     yield Row("Eq. 3.10: sunlight shed by the shade", "kWh", 10, shed, 0.1, relative=True)
+
+
+def _media() -> Iterator[Row]:
+    media = {medium.name: medium.sized_for(5.72) for medium in MEDIA}
+    for name, published in (("FLiNaK", 30.24), ("sodium", 20.64), ("rock", 15.36), ("concrete", 14.66)):
+        yield Row(f"Table 4.4, {name}", "kJ/kg", published, media[name]["energy_kj_kg"], 0.01)
+    for name, key, unit, published, tolerance, bound in (
+        ("rock", "mass_kg", "kg", 1500, 0.12, ""),
+        ("concrete", "mass_kg", "kg", 1500, 0.12, ""),
+        ("rock", "volume_l", "l", 800, 0.12, ""),
+        ("concrete", "volume_l", "l", 800, 0.12, ""),
+        ("rock", "cost_usd_kwh", "USD/kWh", 50, 0.0, "under"),
+        ("concrete", "cost_usd_kwh", "USD/kWh", 50, 0.0, "under"),
+        ("FLiNaK", "cost_usd_kwh", "USD/kWh", 7000, 0.0, "over"),
+        ("Na2SO4", "cost_usd_kwh", "USD/kWh", 215, 0.06, ""),
+        ("SrCl2", "cost_usd_kwh", "USD/kWh", 1500, 0.06, ""),
+        ("Na2SO4", "mass_kg", "kg", 200, 0.1, "under"),
+        ("SrCl2", "mass_kg", "kg", 200, 0.1, "under"),
+        ("Na2SO4", "volume_l", "l", 100, 0.1, "under"),
+        ("SrCl2", "volume_l", "l", 100, 0.1, "under"),
+    ):
+        title, ours = f"Section 4.1.3, {name}", media[name][key]
+        yield Row(title, unit, published, ours, tolerance, True, at_least=bound == "over", at_most=bound == "under")
 
 
 def _bed_days() -> Iterator[Row]:
