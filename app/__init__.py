@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from heliofmu.results.result import Result as Result
     from heliofmu.results.result import read_result as read_result
     from heliofmu.snapshot import Snapshot as Snapshot
+    from heliofmu.studies.comparing import compare as compare
+    from heliofmu.studies.optimizing import optimize as optimize
+    from heliofmu.studies.study import Study as Study
+    from heliofmu.studies.sweeping import sweep as sweep
     from heliofmu.support.errors import InputError as InputError
     from heliofmu.support.errors import SimulationError as SimulationError
 
@@ -26,8 +30,12 @@ _HOMES = {
     "Result": "results.result",
     "SimulationError": "support.errors",
     "Snapshot": "snapshot",
+    "Study": "studies.study",
+    "compare": "studies.comparing",
     "load": "plant",
+    "optimize": "studies.optimizing",
     "read_result": "results.result",
+    "sweep": "studies.sweeping",
 }
 
 __all__ = ["__version__"]

@@ -164,10 +164,20 @@ class Plant:
             self._simulation.set(name, value)
             self._forced[name] = value
 
+    def disturb(self, fault: str, variable: str | None = None, *, duration: Time | None = None, **details: Any) -> None:
+        """Begin a fault now. It and its `details` are as in a scenario's `[[events]]`: "cloud", transmission=0.2."""
+        event = {"at": self.time, "fault": fault, **details} | ({"variable": variable} if variable else {})
+        if duration is not None:
+            event["until"] = self.time + quantity(duration, "s")
+        (checked,) = self._scenario.changed({"events": [event]}, "disturb()").faults
+        self._simulation.interventions.add(checked)
+
     def snapshot(self) -> Snapshot:
         """The whole state, to come back to with `restore`."""
         simulation = self._simulation
-        return Snapshot(simulation.time, self._identity(), simulation.master.snapshot(), simulation.event_state())
+        return Snapshot(
+            simulation.time, self._identity(), simulation.master.snapshot(), simulation.interventions.state()
+        )
 
     def restore(self, snapshot: Snapshot | str | Path) -> None:
         """Return to a snapshot, or to one saved in a file. Parameters return to what they were then."""
@@ -176,7 +186,7 @@ class Plant:
         if snapshot._plant != self._identity():
             raise InputError("The snapshot is of a plant with other subsystems, connections, columns or runtime.")
         self._simulation.master.restore(snapshot._state)
-        self._simulation.restore_event_state(snapshot._events)
+        self._simulation.interventions.restore(snapshot._events)
         self._spent = False
 
     def _identity(self) -> str:

@@ -1,19 +1,22 @@
 """A scenario in motion: its master, with its timed events applied as their moments come."""
 
-import math
-from collections.abc import Callable, Iterator
+import dataclasses
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heliofmu.fmus.build import choose_runtime
+from heliofmu.fmus.tabulated import value_at
+from heliofmu.interventions import Interventions
 from heliofmu.models.constants import DAY
-from heliofmu.scenarios.assembly import Timeline, build_fmus, lay_out_time, span_of, start_master
+from heliofmu.orchestrator.system import split
+from heliofmu.scenarios.assembly import Timeline, build_fmus, lay_out_time, start_master
 from heliofmu.scenarios.events import changeable
 from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.values import scalar_value
-from heliofmu.support.errors import InputError, SimulationError
+from heliofmu.support.errors import InputError, SimulationError, suggest
 
 Log = NDArray[np.float64]
 """A row for each step: its end time, then the columns that `Master.column` numbers."""
@@ -23,30 +26,38 @@ _HORIZON = 400 * DAY
 
 class Simulation:
     def __init__(
-        self, scenario: Scenario, timeline: Timeline | None = None, announce: Callable[[int], None] | None = None
+        self,
+        scenario: Scenario,
+        timeline: Timeline | None = None,
+        announce: Callable[[int], None] | None = None,
+        external: Collection[str] = (),
     ) -> None:
-        """`announce` is told how many models must be compiled first, if any."""
-        self.scenario = scenario
+        """`announce` is told how many models must be compiled first. `external` subsystems are left out."""
+        self.scenario = scenario = _without(scenario, external)
+        self.parts = {name: part for name, part in scenario.parts.items() if name not in external}
         self.timeline = timeline or lay_out_time(scenario, _HORIZON)
         self.end_of_weather = min(self.timeline.weather.duration, max(self.timeline.stop, _HORIZON))
-        self._events = [(*span_of(event, self.timeline.weather), event.values) for event in scenario.events]
-        self._undo: dict[tuple[int, str], Any] = {}
-        self._handled_until = -math.inf
         self.runtime, note = choose_runtime(scenario.experiment.runtime)
-        fmus = build_fmus(scenario, self.runtime, announce)
+        fmus = build_fmus(self.parts, self.runtime, announce)
         self.master = start_master(scenario, self.timeline, fmus, self._watched())
         self.notes = [*filter(None, [note]), *self.master.notes]
+        try:
+            self.interventions = Interventions(scenario, self.timeline, self.master)
+        except InputError:
+            self.close()
+            raise
 
     def _watched(self) -> list[str]:
         scenario = self.scenario
         accounts = [
             f"{part.name}.{name}"
-            for part in scenario.parts.values()
+            for part in self.parts.values()
             for name, variable in part.scalars.items()
             if variable.ledger
         ]
         limited = [name for limit in scenario.limits for name in (limit.variable, limit.when) if name]
-        return [*scenario.record, *accounts, *limited]
+        priced = [scenario.economics.price] if scenario.economics and scenario.economics.price else []
+        return [*scenario.record, *accounts, *limited, *priced]
 
     @property
     def time(self) -> float:
@@ -57,7 +68,7 @@ class Simulation:
         if until > self.end_of_weather + 1e-6:
             raise InputError(f"The weather ends at t = {self.end_of_weather:.10g} s, before {until:.10g} s.")
         while not self.master.has_reached(until):
-            pause = min(until, self._apply_events())
+            pause = min(until, self.interventions.apply())
             try:
                 log = self.master.advance(pause)
             except SimulationError:
@@ -78,43 +89,6 @@ class Simulation:
             self.notes.append("The state did not become periodic before the stop.")
         yield from self.advance(stop)
 
-    def _apply_events(self) -> float:
-        """Carry out what has fallen due, and return when the next thing does."""
-        moments = sorted(
-            (moment, begins, number)
-            for number, (at, until, _) in enumerate(self._events)
-            for moment, begins in ((at, True), (until, False))
-            if moment > self._handled_until
-        )
-        for moment, begins, number in moments:
-            if self.master.settings.fixed_step and math.isfinite(moment):
-                start, step = self.master.settings.start, self.master.settings.step
-                moment = start + math.ceil((moment - start) / step - 1e-6) * step
-            if not self.master.has_reached(moment):
-                return moment
-            for name, value in self._events[number][2].items():
-                if begins:
-                    self._undo[number, name] = None if self._fed_by(name) else self.master.get(name)
-                self._force(name, value if begins else self._undo.pop((number, name)))
-            self._handled_until = self._events[number][0 if begins else 1]
-        return math.inf
-
-    def _fed_by(self, name: str) -> list[str]:
-        """The connected inputs that setting `name` overrides: itself, or those that it is the source of."""
-        return [each.target for each in self.scenario.connections if name in (each.source, each.target)]
-
-    def _force(self, name: str, value: Any) -> None:
-        connections = [each for each in self.scenario.connections if name in (each.source, each.target)]
-        for each in connections:
-            if value is None:
-                self.master.tap(each.target)
-            else:
-                self.master.tap(each.target, 0.0, value if name == each.target else each.gain * value + each.offset)
-        if not connections:
-            if name in self.scenario.signals or value is None:
-                raise InputError(f"{name} is not connected to anything.")
-            self.master.set(name, value)
-
     def set(self, name: str, value: Any) -> None:
         """Change a variable from the next step on. None gives a connection back to its source."""
         variable = changeable(name, self.scenario.parts, self.scenario.signals)
@@ -122,25 +96,14 @@ class Simulation:
             checked = None if value is None else scalar_value(variable, value)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        self._force(name, checked)
+        self.interventions.force(name, checked)
 
     def get(self, name: str) -> Any:
         if name in self.timeline.signals and name not in self.master.wiring.signals:
-            signal = self.timeline.signals[name]
-            if signal.linear:
-                return float(np.interp(self.time, signal.times, signal.values))
-            return float(signal.values[max(int(np.searchsorted(signal.times, self.time)) - 1, 0)])
+            times, values, linear = self.timeline.signals[name]
+            return value_at(times, values, np.nextafter(self.time, -np.inf), linear)
         self.scenario.variable(name)
         return self.master.get(name)
-
-    def event_state(self) -> dict[str, Any]:
-        """How far the events have come, as plain data for a snapshot."""
-        handled = self._handled_until if math.isfinite(self._handled_until) else None
-        return {"handled_until": handled, "undo": [[*key, value] for key, value in self._undo.items()]}
-
-    def restore_event_state(self, state: dict[str, Any]) -> None:
-        self._handled_until = -math.inf if state["handled_until"] is None else state["handled_until"]
-        self._undo = {(number, name): value for number, name, value in state["undo"]}
 
     def close(self) -> None:
         self.master.close()
@@ -150,3 +113,19 @@ class Simulation:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _without(scenario: Scenario, external: Collection[str]) -> Scenario:
+    """Of these subsystems, only the outputs that others need can still be recorded or watched."""
+    for name in external:
+        if name not in scenario.parts:
+            raise InputError(f'--external: unknown subsystem "{name}".{suggest(name, scenario.parts)}')
+    if set(external) == set(scenario.parts):
+        raise InputError("--external leaves no subsystem to simulate.")
+    sources = {connection.source for connection in scenario.connections}
+
+    def remains(name: str | None) -> bool:
+        return name is None or name in sources or split(name)[0] not in external
+
+    limits = [limit for limit in scenario.limits if remains(limit.variable) and remains(limit.when)]
+    return dataclasses.replace(scenario, record=list(filter(remains, scenario.record)), limits=limits)

@@ -36,7 +36,7 @@ def settle(scenario: Scenario, dni: float) -> dict[str, Any]:
         for name, variable in part.scalars.items()
         if variable.role is Role.OUTLET and not variable.ledger and variable.kind is not str
     }
-    scenario = dataclasses.replace(scenario, record=list(outputs), events=[])
+    scenario = dataclasses.replace(scenario, record=list(outputs), events=[], faults=[])
     timeline = lay_out_time(scenario)
     day = timeline.start + np.arange(0.5, 24) * HOUR
     held = {name: np.interp(day, each.times, each.values).mean() for name, each in timeline.signals.items()}

@@ -47,22 +47,26 @@ class Master:
         values: Mapping[str, Value] | None = None,
         series: Mapping[str, Series] | None = None,
         watched: Iterable[str] = (),
+        readings: Sequence[Connection] = (),
     ) -> None:
-        """`values` are parameters and constant inputs. `watched` variables are logged at every step."""
+        """`values` are parameters and constant inputs. `watched` variables are logged at every step.
+
+        `readings` are connections to something outside the system, which `carried` reads.
+        """
         self.instances: dict[str, Instance] = {}
         self.notes: list[str] = []
         """What the user should know of how the system is run."""
         self.seconds = 0.0
         """Spent in the stepping loop."""
         self._running = False
-        self._connections = {connection.target: connection for connection in connections}
+        self._connections = {connection.target: connection for connection in (*connections, *readings)}
         self._advance = machine_code.load(loop_recipe(), "master_advance", release_gil=True)
         with HeldInterrupts():
             try:
                 for name, path in fmus.items():
                     self.instances[name] = Instance(name, path)
                 self.settings = self._within_capabilities(settings)
-                self._wire(connections, series or {}, list(watched))
+                self._wire(connections, series or {}, list(watched), readings)
                 self._initialise(values or {})
             except BaseException:
                 self.close()
@@ -82,10 +86,16 @@ class Master:
         self._needs_whole_steps = [name for name, each in self.instances.items() if not each.description.varies_step]
         return replace(settings, fixed_step=True) if self._needs_whole_steps else settings
 
-    def _wire(self, connections: Sequence[Connection], series: Mapping[str, Series], watched: list[str]) -> None:
+    def _wire(
+        self,
+        connections: Sequence[Connection],
+        series: Mapping[str, Series],
+        watched: list[str],
+        readings: Sequence[Connection],
+    ) -> None:
         descriptions = {name: instance.description for name, instance in self.instances.items()}
         rows = max(16, _LOG_BYTES // (8 * (1 + len(watched) + len(connections))))
-        self.wiring = Wiring(descriptions, connections, series, watched, self.settings, rows)
+        self.wiring = Wiring(descriptions, connections, series, watched, self.settings, rows, readings)
         self._plan, self._address = self.wiring.plan, self.wiring.block.ctypes.data
         self._control = self._plan.controls[0]
         self._control["log_limit"] = 16
@@ -213,6 +223,16 @@ class Master:
         """From now on a connected input gets `gain` times what its connection carries, plus `offset`."""
         connection, link = self._connections[target], self._plan.links[self.wiring.links[target]]
         link["gain"], link["offset"] = gain * connection.gain, gain * connection.offset + offset
+
+    def carried(self, target: str) -> float:
+        """What a connection would deliver from the outputs as they now are, with its tap."""
+        link = self._plan.links[self.wiring.links[target]]
+        return float(link["gain"] * self._plan.signals[Row.NOW, link["signal"]] + link["offset"])
+
+    def place_of(self, series: str) -> int:
+        """Where the first value of a series lies in the plan's table. A constant can be changed there."""
+        (found,) = self._plan.series[self._plan.series["signal"] == self.wiring.signals[series]]
+        return int(found["first_value"])
 
     def snapshot(self) -> State:
         with HeldInterrupts():

@@ -36,10 +36,12 @@ class Wiring:
         watched: Iterable[str],
         settings: Settings,
         log_rows: int,
+        readings: Sequence[Connection] = (),
     ) -> None:
+        """`readings` are connections that lead out of the system. Their links come last."""
         self._descriptions = descriptions
         self._connections = {connection.target: connection for connection in connections}
-        wanted = dict.fromkeys([*(connection.source for connection in connections), *watched])
+        wanted = dict.fromkeys([*(connection.source for connection in (*connections, *readings)), *watched])
         self._check(connections, [name for name in wanted if name not in series])
 
         self.order = execution_order(list(descriptions), connections)
@@ -61,6 +63,9 @@ class Wiring:
             unit["end"] = len(self._batches)
         series_records, table = self._tabulate({name: series[name] for name in wanted if name in series})
         links, tears = self._link()
+        self.links |= {each.target: len(links) + index for index, each in enumerate(readings)}
+        outward = [(self.signals[each.source], Row.NOW, each.gain, each.offset) for each in readings]
+        links = np.append(links, np.array(outward, plan.LINK))
 
         self.block, self.plan = plan.pack(
             Plan(
@@ -115,7 +120,7 @@ class Wiring:
         offsets: dict[int, int] = {}
 
         def place(column: NDArray[np.float64]) -> int:
-            if id(column) not in offsets:
+            if id(column) not in offsets or len(column) == 1:  # a constant may be overwritten
                 offsets[id(column)] = sum(map(len, columns))
                 columns.append(column)
             return offsets[id(column)]

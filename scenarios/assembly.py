@@ -1,7 +1,7 @@
 """From a scenario to a running master: the weather, the span of time, and the FMUs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +9,13 @@ from heliofmu.fmus.build import Runtime, build_fmu, compile_models
 from heliofmu.models.constants import DAY
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.master import Master
-from heliofmu.orchestrator.system import Settings
-from heliofmu.scenarios.events import Event
+from heliofmu.orchestrator.system import Settings, split
+from heliofmu.scenarios.events import Event, Fault
+from heliofmu.scenarios.parts import Part
 from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.weather import SIGNALS, Signal, Weather, load_weather
 from heliofmu.scenarios.weather.options import time_of_day
+from heliofmu.scenarios.weather.signals import constant, dimmed
 from heliofmu.support.errors import InputError
 from heliofmu.support.units import to_si
 
@@ -40,7 +42,7 @@ def seconds(moment: float | str, weather: Weather) -> float:
     return to_si(moment, "s")
 
 
-def span_of(event: Event, weather: Weather) -> tuple[float, float]:
+def span_of(event: Event | Fault, weather: Weather) -> tuple[float, float]:
     """When an event begins and ends, in seconds from time zero."""
     at = seconds(event.at, weather)
     until = math.inf if event.until is None else seconds(event.until, weather)
@@ -80,6 +82,8 @@ def lay_out_time(scenario: Scenario, horizon: float = 0.0) -> Timeline:
         )
     signals = {f"weather.{name}": signal for name, signal in weather.signals.items()}
     signals |= {f"series.{name}": table.signal(end) for name, table in scenario.series.items()}
+    for cloud in (fault for fault in scenario.faults if fault.kind == "cloud"):
+        signals["weather.dni"] = dimmed(signals["weather.dni"], *span_of(cloud, weather), cloud.amount)
     return Timeline(weather, start, stop, signals)
 
 
@@ -97,17 +101,27 @@ def settings_of(scenario: Scenario, start: float) -> Settings:
     return Settings(experiment.step, start, experiment.master, experiment.tolerance, experiment.coupling_tolerance)
 
 
-def build_fmus(scenario: Scenario, runtime: Runtime, announce: Callable[[int], None] | None = None) -> dict[str, Path]:
+def build_fmus(
+    parts: Mapping[str, Part], runtime: Runtime, announce: Callable[[int], None] | None = None
+) -> dict[str, Path]:
     """Each instance's FMU, from the cache. A subsystem in plain Python stays so in any runtime."""
-    compile_models((part.model for part in scenario.parts.values() if part.model), [loop_recipe()], announce)
+    compile_models((part.model for part in parts.values() if part.model), [loop_recipe()], announce)
     fmus = {}
-    for name, part in scenario.parts.items():
+    for name, part in parts.items():
         model = part.model
         fmus[name] = build_fmu(model, runtime if model.compiled else "python") if model else Path(str(part.fmu))
     return fmus
 
 
 def start_master(scenario: Scenario, timeline: Timeline, fmus: dict[str, Path], watched: list[str]) -> Master:
-    values = {f"{name}.{key}": value for name, part in scenario.parts.items() for key, value in part.values.items()}
-    settings = settings_of(scenario, timeline.start)
-    return Master(fmus, scenario.connections, settings, values=values, series=timeline.signals, watched=watched)
+    """A subsystem with no FMU here is supplied from outside. Its outputs are constants that can be overwritten."""
+    values = {f"{name}.{key}": value for name in fmus for key, value in scenario.parts[name].values.items()}
+    inside = [each for each in scenario.connections if split(each.target)[0] in fmus]
+    readings = [each for each in scenario.connections if split(each.target)[0] not in fmus]
+    supplied = {
+        each.source: constant(scenario.variable(each.source).start or 0)
+        for each in scenario.connections
+        if each.source not in timeline.signals and split(each.source)[0] not in fmus
+    }
+    settings, series = settings_of(scenario, timeline.start), timeline.signals | supplied
+    return Master(fmus, inside, settings, values=values, series=series, watched=watched, readings=readings)

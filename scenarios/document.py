@@ -68,7 +68,8 @@ class Document:
 
     def merge(self, tables: Mapping[str, Any], origin: str, folder: Path) -> None:
         """Lay `tables` over those that are there. `false` in place of a table or an entry removes it."""
-        tables = _with_absolute_paths(copy.deepcopy(dict(tables)), folder)
+        tables = copy.deepcopy(dict(tables))
+        tables |= {name: anchored(table, name, folder) for name, table in tables.items() if isinstance(table, dict)}
         self._merged.append(origin)
         for name, table in tables.items():
             old = self.tables.get(name)
@@ -138,24 +139,20 @@ def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _with_absolute_paths(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A path is relative to the file that gives it."""
-
-    def anchor(entry: Any, key: str) -> Any:
-        if isinstance(entry, dict):
-            return {name: anchor(value, name) for name, value in entry.items()}
-        if isinstance(entry, str | Path):
-            text = str(entry)
-            if key == "source":
-                is_file = not re.fullmatch(r"greensboro|miami|(clearsky|pvgis):.*", text, re.IGNORECASE)
-                # A misspelt source is left as it is, for the reader to suggest a name.
-                is_file = is_file and ((folder / text).exists() or bool(Path(text).suffix) or "/" in text)
-            else:
-                is_file = key == "file" or text.lower().endswith(_FILE_SUFFIXES) or ".py:" in text
-            return str(folder / Path(text).expanduser()) if is_file else text
+def anchored(entry: Any, key: str, folder: Path) -> Any:
+    """With its paths made absolute. A path is relative to the file that gives it."""
+    if isinstance(entry, dict):
+        return {name: anchored(value, name, folder) for name, value in entry.items()}
+    if not isinstance(entry, str | Path):
         return entry
-
-    return {name: anchor(table, name) if isinstance(table, dict) else table for name, table in tables.items()}
+    text = str(entry)
+    if key == "source":
+        is_file = not re.fullmatch(r"greensboro|miami|(clearsky|pvgis):.*", text, re.IGNORECASE)
+        # A misspelt source is left as it is, for the reader to suggest a name.
+        is_file = is_file and ((folder / text).exists() or bool(Path(text).suffix) or "/" in text)
+    else:
+        is_file = key == "file" or text.lower().endswith(_FILE_SUFFIXES) or ".py:" in text
+    return str(folder / Path(text).expanduser()) if is_file else text
 
 
 def read_document(source: str | Path) -> Document:

@@ -1,16 +1,18 @@
-"""Timed events: `[[events]]`."""
+"""Timed events, `[[events]]`: values that are set, and faults."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from heliofmu.models.variables import Role, Variable
-from heliofmu.orchestrator.system import split
+from heliofmu.orchestrator.system import Connection, split
 from heliofmu.scenarios.connections import source_variable
 from heliofmu.scenarios.document import Document, dotted
 from heliofmu.scenarios.parts import Parts
-from heliofmu.scenarios.tables import Moment, Table, validate
-from heliofmu.scenarios.values import scalar_value
+from heliofmu.scenarios.tables import Duration, Moment, Table, validate
+from heliofmu.scenarios.values import quantity, scalar_value
 from heliofmu.support.errors import InputError
 
 
@@ -18,6 +20,22 @@ class _EventTable(Table):
     at: Moment
     until: Moment | None = None
     set: dict[str, Any]
+
+
+class _FaultTable(Table):
+    at: Moment
+    until: Moment | None = None
+    fault: Literal["cloud", "stuck", "frozen", "bias", "noise", "delay", "lost"]
+    variable: str | None = None
+    transmission: Annotated[float, Field(ge=0, le=1)] = 0.0
+    offset: float | str | None = None
+    deviation: float | str | None = None
+    delay: Duration | None = None
+    probability: Annotated[float, Field(ge=0, le=1)] = 1.0
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+_AMOUNTS = {"cloud": "transmission", "bias": "offset", "noise": "deviation", "delay": "delay", "lost": "probability"}
 
 
 @dataclass(frozen=True)
@@ -29,20 +47,65 @@ class Event:
     values: dict[str, Any]
 
 
-def read_events(document: Document, parts: Parts, signals: Mapping[str, Variable]) -> list[Event]:
+@dataclass(frozen=True)
+class Fault:
+    """From `at`, and until `until` if there is one, these connected inputs get something else than they should."""
+
+    at: float | str
+    until: float | str | None
+    kind: str
+    targets: tuple[str, ...]
+    amount: float
+    """What the kind's own key in `_AMOUNTS` gives, in SI."""
+    seed: int
+
+
+def read_events(
+    document: Document, parts: Parts, signals: Mapping[str, Variable], connections: Sequence[Connection]
+) -> tuple[list[Event], list[Fault]]:
     given = document.tables.get("events", [])
     if not isinstance(given, list):
         document.complain("events", "", "write each event under [[events]], with double brackets.")
-        return []
-    events = []
+        return [], []
+    events, faults = [], []
     for number, entry in enumerate(given, start=1):
-        if table := validate(_EventTable, entry, document, "events", f"event {number}"):
+        if isinstance(entry, dict) and "fault" in entry:
+            if fault := validate(_FaultTable, entry, document, "events", f"event {number}"):
+                with document.checking("events", f"event {number}"):
+                    faults.append(_read_fault(fault, parts, signals, connections))
+        elif table := validate(_EventTable, entry, document, "events", f"event {number}"):
             values = {}
             for name, value in dotted(table.set).items():
                 with document.checking("events", f"event {number}, {name}"):
                     values[name] = scalar_value(changeable(name, parts, signals), value, parts.parameter)
             events.append(Event(table.at, table.until, values))
-    return events
+    return events, faults
+
+
+def _read_fault(
+    table: _FaultTable, parts: Parts, signals: Mapping[str, Variable], connections: Sequence[Connection]
+) -> Fault:
+    key = _AMOUNTS.get(table.fault, "")
+    for other in table.model_fields_set & set(_AMOUNTS.values()) - {key}:
+        raise InputError(f'"{other}" does not go with the fault "{table.fault}".')
+    if table.fault == "cloud":
+        if table.variable:
+            raise InputError('a cloud dims the sun, and takes no "variable".')
+        return Fault(table.at, table.until, "cloud", (), table.transmission, 0)
+    amount = getattr(table, key, 0.0)
+    if table.variable is None or amount is None:
+        raise InputError(f'the fault "{table.fault}" needs "{key if table.variable else "variable"}".')
+    variable = source_variable(table.variable, parts, signals)
+    targets = tuple(each.target for each in connections if table.variable in (each.source, each.target))
+    if not targets:
+        raise InputError(f"{table.variable} is not connected, and a fault acts on a connection.")
+    if table.fault in ("bias", "noise"):
+        if variable.kind is not float:
+            raise InputError(f"{table.variable} is not a Real, so it cannot have {table.fault}.")
+        # A difference: 2 degC of bias are 2 K.
+        unit = amount.strip().lstrip("+-.0123456789eE") if isinstance(amount, str) else ""
+        amount = quantity(amount, variable.unit) - quantity(f"0{unit}", variable.unit)
+    return Fault(table.at, table.until, table.fault, targets, amount, table.seed)
 
 
 def changeable(name: str, parts: Parts, signals: Mapping[str, Variable]) -> Variable:

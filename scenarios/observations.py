@@ -77,7 +77,9 @@ def read_limits(document: Document, parts: Parts, signals: Mapping[str, Variable
     return limits
 
 
-def read_metrics(document: Document, parts: Parts, signals: Mapping[str, Variable]) -> dict[str, str]:
+def check_formula(formula: str, parts: Parts, signals: Mapping[str, Variable]) -> None:
+    """Of a figure for the summary."""
+
     def check(name: str) -> float:
         if name.startswith(LAST_DAY):
             if not parts.variable(name.removeprefix(LAST_DAY)).ledger:
@@ -88,10 +90,14 @@ def read_metrics(document: Document, parts: Parts, signals: Mapping[str, Variabl
             _numeric(name, parts, signals)
         return 1.0
 
+    evaluate(formula, check)
+
+
+def read_metrics(document: Document, parts: Parts, signals: Mapping[str, Variable]) -> dict[str, str]:
     metrics = {}
     for name, formula in list(document.section("metrics").items()):
         with document.checking("metrics", name):
-            evaluate(str(formula), check)
+            check_formula(str(formula), parts, signals)
             metrics[name] = str(formula)
     return metrics
 

@@ -12,7 +12,8 @@ from heliofmu.models.variables import Role, Variable
 from heliofmu.orchestrator.system import Connection
 from heliofmu.scenarios.connections import read_connections, source_variable
 from heliofmu.scenarios.document import Document, nest, read_document
-from heliofmu.scenarios.events import Event, read_events
+from heliofmu.scenarios.economics import Economics, read_economics
+from heliofmu.scenarios.events import Event, Fault, read_events
 from heliofmu.scenarios.observations import Limit, read_limits, read_metrics, read_panels, read_record
 from heliofmu.scenarios.parts import Parts, default_as_written
 from heliofmu.scenarios.series import SeriesTable
@@ -37,6 +38,8 @@ class Scenario:
     limits: list[Limit]
     metrics: dict[str, str]
     events: list[Event]
+    faults: list[Fault]
+    economics: Economics | None
     panels: dict[str, dict[str, Any]]
 
     def variable(self, name: str) -> Variable:
@@ -124,7 +127,8 @@ def check(document: Document) -> Scenario:
             parts.variable(name)
     limits = read_limits(document, parts, signals)
     metrics = read_metrics(document, parts, signals)
-    events = read_events(document, parts, signals)
+    events, faults = read_events(document, parts, signals, connections)
+    economics = read_economics(document, parts, signals)
     panels = read_panels(document, parts)
     if document.problems or weather is None or experiment is None:
         raise InputError(*dict.fromkeys(document.problems))
@@ -143,5 +147,7 @@ def check(document: Document) -> Scenario:
         limits,
         metrics,
         events,
+        faults,
+        economics,
         panels,
     )

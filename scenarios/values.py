@@ -3,6 +3,7 @@
 import csv
 import functools
 import math
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,15 @@ _LARGEST_INTEGER = 2**31 - 1
 _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 
 LookUp = Callable[[str], float]
+
+
+def parse_value(text: str) -> Any:
+    """As TOML reads it, or else as text, so that `2 m` and `series` need no quotes."""
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+    return value if isinstance(value, bool | int | float | str | list | dict) else text.strip()
 
 
 def quantity(given: Any, unit: str, look_up: LookUp | None = None) -> float:

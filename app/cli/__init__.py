@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from heliofmu.cli import catalogue, export, run, size, steady, verify, weather
+from heliofmu.cli import catalogue, export, run, serve, size, steady, studies, verify, weather
 from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.version import VERSION
 
@@ -28,6 +28,10 @@ app.command("export")(export.export)
 app.command("verify")(verify.verify)
 app.command("size")(size.size)
 app.command("fit-map")(size.fit_map)
+app.command("sweep")(studies.sweep)
+app.command("optimize")(studies.optimize)
+app.command("compare")(studies.compare)
+app.command("serve")(serve.serve)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,11 +3,16 @@
 import contextlib
 import json
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
+import typer
+
 from heliofmu.results.headlines import headlines, limit_sentence
+from heliofmu.support.errors import SimulationError
 
 
 def print_json(value: Any) -> None:
@@ -72,9 +77,32 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
         yield lambda share: bar.update(task, completed=share, refresh=True)
 
 
-def print_summary(summary: dict[str, Any]) -> None:
+@contextlib.contextmanager
+def keeping(folder: Path) -> Iterator[None]:
+    """Say where the results are, if the work is interrupted or fails after it has begun."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        print(f"Stopped. The results so far are in {folder}.", file=sys.stderr)
+        raise typer.Exit(128 + getattr(signal, str(interrupt) or "SIGINT")) from None
+    except SimulationError as error:
+        if error.result is None:
+            raise
+        raise SimulationError(f"{error}\nThe results so far are in {folder}.") from None
+
+
+def print_result(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
+    if as_json:
+        print_json(summary)
+        return
     print_table(headlines(summary), right=[1])
     for limit in summary["limits"]:
         print(f"Limit passed: {limit_sentence(limit)}")
-    for warning in summary["warnings"]:
+    for warning in [*summary["warnings"], *summary.get("economics", {}).get("notes", [])]:
         warn(warning)
+    print_folder(folder)
+
+
+def print_folder(folder: Path) -> None:
+    report = folder / "report.html"
+    print(f"Results are in {folder}" + (f"; open {report}" if report.exists() else ""))

@@ -42,13 +42,8 @@ def export(
     from heliofmu import export as exporting
 
     chosen = options.open_scenario(scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime)
-    request = exporting.Request(single, _listed(external), weather_inputs, _listed(platforms))
+    request = exporting.Request(single, options.listed(external), weather_inputs, options.listed(platforms))
     files = exporting.export(
         chosen, out, request, overwrite=overwrite, warn=display.warn, announce=display.announce_compiling
     )
     print(*files, sep="\n")
-
-
-def _listed(given: list[str] | None) -> tuple[str, ...]:
-    """An option may be repeated, or hold several names with commas between."""
-    return tuple(name.strip() for entry in given or [] for name in entry.split(","))

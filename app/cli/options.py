@@ -1,6 +1,5 @@
 """Arguments that several commands share."""
 
-import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,17 +29,15 @@ NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.ht
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 
 
-def parse_value(text: str) -> Any:
-    """As TOML reads it, or else as text, so that `2 m` and `series` need no quotes."""
-    try:
-        value = tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text.strip()
-    return value if isinstance(value, bool | int | float | str | list | dict) else text.strip()
+def listed(given: list[str] | None) -> tuple[str, ...]:
+    """An option may be repeated, or hold several names with commas between."""
+    return tuple(name.strip() for entry in given or [] for name in entry.split(","))
 
 
 def overrides(assignments: list[str] | None, weather: str | None = None, **experiment: Any) -> dict[str, Any]:
     """`--set` and the options that stand for keys of [weather] and [experiment], by dotted name."""
+    from heliofmu.scenarios.values import parse_value
+
     values = {}
     for assignment in assignments or []:
         name, equals, text = assignment.partition("=")

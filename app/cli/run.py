@@ -1,13 +1,10 @@
 """`heliofmu run`."""
 
-import signal
-import sys
 from typing import Annotated
 
 import typer
 
 from heliofmu.cli import display, options
-from heliofmu.support.errors import SimulationError
 
 
 def run(
@@ -39,20 +36,6 @@ def run(
         )  # fmt: skip
         with Simulation(chosen, announce=display.announce_compiling) as simulation:
             folder = out or unused_folder(chosen.name)
-            try:
-                with display.progress_bar(chosen.name) as progress:
-                    result = running.run(
-                        simulation, folder, report=not no_report, overwrite=overwrite, progress=progress
-                    )
-            except KeyboardInterrupt as interrupt:
-                print(f"Stopped. The results so far are in {folder}.", file=sys.stderr)
-                raise typer.Exit(128 + getattr(signal, str(interrupt) or "SIGINT")) from None
-            except SimulationError as error:
-                if error.result is None:
-                    raise
-                raise SimulationError(f"{error}\nThe results so far are in {folder}.") from None
-    if as_json:
-        display.print_json(result.summary)
-    else:
-        display.print_summary(result.summary)
-        print(f"Results are in {folder}" + ("" if no_report else f"; open {folder / 'report.html'}"))
+            with display.keeping(folder), display.progress_bar(chosen.name) as progress:
+                result = running.run(simulation, folder, report=not no_report, overwrite=overwrite, progress=progress)
+    display.print_result(result.summary, folder, as_json)

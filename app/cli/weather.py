@@ -25,9 +25,10 @@ def weather(
 ) -> None:
     """Show what is understood of a weather file. `run` takes the same options as --set weather.NAME=VALUE."""
     from heliofmu.scenarios.scenario import read_weather
+    from heliofmu.scenarios.values import parse_value
 
     named = {"latitude": latitude, "longitude": longitude, "elevation": elevation, "shift": shift}
-    named |= {"timezone": timezone and options.parse_value(timezone), "fill_gaps": fill_gaps}
+    named |= {"timezone": timezone and parse_value(timezone), "fill_gaps": fill_gaps}
     given = {name: value for name, value in named.items() if value is not None}
     facts = read_weather(source, options.overrides(assignments) | given).facts()
     if as_json:

@@ -52,6 +52,8 @@ class Job:
         for name in request.external:
             if name not in parts:
                 raise InputError(f'--external: unknown subsystem "{name}".{suggest(name, parts)}')
+        if any(fault.kind != "cloud" for fault in self.scenario.faults):
+            raise InputError("Of the faults in [[events]], only clouds can be exported. Remove the others.")
         if set(request.external) == set(parts):
             raise InputError("--external leaves no subsystem to export.")
 

@@ -18,7 +18,7 @@ class Accounts:
     def __init__(self, simulation: Simulation) -> None:
         self._terms = [
             (part.name, name, variable.ledger)
-            for part in simulation.scenario.parts.values()
+            for part in simulation.parts.values()
             for name, variable in part.scalars.items()
             if variable.ledger
         ]
@@ -29,9 +29,18 @@ class Accounts:
         self._weather = simulation.timeline.weather
         self._start = self._time = simulation.time
         self._month_ends: dict[str, Log] = {}
+        price = simulation.scenario.economics and simulation.scenario.economics.price
+        self._price = simulation.master.column(price) if price else None
+        self._sold = [index for index, (_, _, ledger) in enumerate(self._terms) if ledger is Ledger.OUT]
+        self.revenue = dict.fromkeys(_DELIVERED[1:], 0.0)
+        """Of each product, at the price of every step."""
         self._names, self._midnight, self._day_ends = names, simulation.time, [self._first]
 
     def add(self, log: Log) -> None:
+        for index in self._sold if self._price is not None else ():
+            kwh = np.diff(log[:, self._columns[index]], prepend=self._last[index]) / KWH
+            product = self._terms[index][1].removeprefix("E_")
+            self.revenue[product] = self.revenue.get(product, 0.0) + float(kwh @ log[:, self._price])
         middles = (log[:, 0] + np.append(self._time, log[:-1, 0])) / 2
         months = self._weather.timestamps(middles).astype("datetime64[M]")
         for row in (*np.flatnonzero(months[1:] != months[:-1]), -1):

@@ -3,6 +3,12 @@
 from typing import Any
 
 _ENERGY_UNITS = (("TWh", 1e9), ("GWh", 1e6), ("MWh", 1e3))
+_MONEY = (
+    ("capital_cost", "Capital cost", ""),
+    ("lcoe", "Cost of electricity", "/kWh"),
+    ("lcoh", "Cost of heat", "/kWh"),
+    ("revenue", "Revenue", ""),
+)
 
 
 def energy_unit(kwh: float) -> tuple[str, float]:
@@ -27,6 +33,13 @@ def headlines(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
             rows.append((label, figure(energy[key] / size), unit))
     rows.append(("Hours on", figure(summary["hours_on"]), "h"))
     rows += [(name, figure(value), "") for name, value in summary["metrics"].items()]
+    money = summary.get("economics", {})
+    for key, label, per in _MONEY:
+        if money.get(key) is not None:
+            rows.append((label, figure(money[key]), money["currency"] + per))
+    if timing := summary.get("timing"):
+        rows.append(("Missed deadlines", str(timing["missed_deadlines"]), f"of {timing['steps']}"))
+        rows += [(f"Step latency, {key}", figure(1e3 * value), "ms") for key, value in timing["latency_s"].items()]
     return [*rows, ("Energy balance error", f"{summary['balance_error']:.1e}", "")]
 
 

@@ -88,6 +88,10 @@ def _default_panels(scenario: Scenario) -> dict[str, dict[str, Any]]:
 def _add_details(page: Page, summary: dict[str, Any], scenario: Scenario) -> None:
     energies = [(name, figure(kwh)) for name, kwh in summary["energy_kwh"].items()]
     page.table(("Term", "kWh"), energies, "Energy accounts", folded=True)
+    if money := summary.get("economics"):
+        costs = [(name, figure(cost), money["sources"][name]) for name, cost in money["capital"].items()]
+        page.table(("Part", money["currency"], "Source"), costs, "Direct capital cost", folded=True)
+        page.notes(money["notes"])
     parameters = [
         (f"{part.name}.{name}", *rest)
         for part in scenario.parts.values()

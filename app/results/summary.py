@@ -2,16 +2,18 @@
 
 import math
 import platform
+from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
 from heliofmu.models.constants import HOUR
 from heliofmu.results.accounts import KWH, Accounts
+from heliofmu.results.costs import appraise
 from heliofmu.results.limits import LimitWatch
 from heliofmu.scenarios.expressions import evaluate
 from heliofmu.scenarios.observations import LAST_DAY
 from heliofmu.simulation import Log, Simulation
-from heliofmu.support.errors import SimulationError
+from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.version import VERSION
 
 FORMAT = 1
@@ -48,7 +50,8 @@ class Summariser:
             "energy_kwh": accounts.energy_kwh(),
             "balance_error": accounts.balance_error(),
             "hours_on": accounts.time_on() / HOUR,
-            "metrics": self._metrics(),
+            "metrics": self._figures(scenario.metrics),
+            **self._economics(),
             "limits": [passed for watch in self._watches for passed in watch.passed()],
             "extremes": {
                 watch.limit.variable: {"min": watch.lowest, "max": watch.highest}
@@ -73,20 +76,25 @@ class Summariser:
             },
         }
 
-    def _metrics(self) -> dict[str, float | None]:
+    def _figures(self, formulas: Mapping[str, str]) -> dict[str, float | None]:
         totals = {f"energy.{key}": kwh * KWH for key, kwh in self._accounts.energy_kwh().items()}
+        totals |= {f"{LAST_DAY}{name}": gain for name, gain in self._accounts.last_day().items()}
         totals |= {"duration": self._reached - self._start, "time_on": self._accounts.time_on()}
 
         def look_up(name: str) -> float:
-            if name.startswith(LAST_DAY):
-                return self._accounts.last_day().get(name.removeprefix(LAST_DAY), math.nan)
             try:
                 return totals[name] if name in totals else float(self._simulation.get(name))
-            except SimulationError:
+            except (InputError, SimulationError):  # no whole day yet, an external subsystem, or a failed one
                 return math.nan
 
-        values = {name: evaluate(formula, look_up) for name, formula in self._simulation.scenario.metrics.items()}
+        values = {name: evaluate(formula, look_up) for name, formula in formulas.items()}
         return {name: value if math.isfinite(value) else None for name, value in values.items()}
+
+    def _economics(self) -> dict[str, Any]:
+        if (economics := self._simulation.scenario.economics) is None:
+            return {}
+        accounts, capital = self._accounts, self._figures(economics.capital)
+        return {"economics": appraise(economics, capital, accounts, self._reached - self._start)}
 
     def _balance_warning(self) -> list[str]:
         error = self._accounts.balance_error()

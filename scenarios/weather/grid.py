@@ -123,14 +123,14 @@ def _into_one_year(stamps: Seconds, step: int, reading: Reading) -> Seconds:
     count = months.astype(np.int64)
     jumps = np.diff(count)
     if not np.any((jumps % 12 <= 1) & (jumps != jumps % 12)):
-        return stamps
+        return np.asarray(stamps)
     reading.typical = True
     count = count[0] + np.r_[0, np.cumsum(jumps % 12)]
     for years in range(8):
         moved = (count + 12 * years).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64) + within
         if np.array_equal(_is_leap_day(moved), _is_leap_day(stamps)):
-            return moved
-    return stamps
+            return np.asarray(moved)
+    return np.asarray(stamps)
 
 
 def _is_leap_day(stamps: Seconds) -> np.ndarray:

@@ -42,6 +42,23 @@ def constant(value: float) -> Signal:
     return Signal(np.zeros(1), np.array([value], float), False)
 
 
+def dimmed(signal: Signal, at: float, until: float, share: float) -> Signal:
+    """With only `share` of it left from `at` to `until`."""
+    signal, first = _cut(signal, at)
+    signal, end = _cut(signal, until) if math.isfinite(until) else (signal, len(signal.times))
+    values = signal.values.copy()
+    values[first:end] *= share
+    return signal._replace(values=values)
+
+
+def _cut(signal: Signal, moment: float) -> tuple[Signal, int]:
+    """The same signal with two more knots at `moment`, and the number of the second."""
+    times, values, linear = signal
+    place = int(np.searchsorted(times, moment, side="right"))
+    value = np.interp(moment, times, values) if linear else values[max(place - 1, 0)]
+    return Signal(np.insert(times, place, [moment] * 2), np.insert(values, place, [value] * 2), linear), place + 1
+
+
 @dataclass(frozen=True)
 class Weather:
     name: str

@@ -1,0 +1,75 @@
+"""`heliofmu serve`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from heliofmu.cli import display, options
+
+Port = Annotated[int | None, typer.Option(metavar="PORT", min=0, max=65535, help="Listen here; 0 picks a free port.")]
+
+
+def serve(
+    scenario: options.ScenarioName,
+    external: Annotated[
+        list[str] | None, typer.Option(metavar="INSTANCE", help="Hand this subsystem's signals to the client.")
+    ] = None,
+    modbus: Port = None,
+    opcua: Port = None,
+    step: options.Step = None,
+    speed: Annotated[float, typer.Option(metavar="N", help="Simulated seconds for each real one.")] = 1.0,
+    lockstep: Annotated[bool, typer.Option("--lockstep", help="Step only when the client asks.")] = False,
+    watchdog: Annotated[
+        str, typer.Option(metavar="T", help="Defocus when nothing is written for this long; 0 never does.")
+    ] = "2 s",
+    word_order: Annotated[Literal["big", "little"], typer.Option(help="Of the two words of a float32.")] = "big",
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
+    allow_remote_modbus: Annotated[
+        bool, typer.Option("--allow-remote-modbus", help="Serve Modbus beyond loopback, with no authentication.")
+    ] = False,
+    user: Annotated[
+        str | None, typer.Option(help="Encrypt OPC UA, and admit this user with $HELIOFMU_PASSWORD.")
+    ] = None,
+    certificate: Annotated[Path | None, typer.Option(help="The server's. By default, a self-signed one.")] = None,
+    key: Annotated[Path | None, typer.Option(help="The certificate's private key.")] = None,
+    weather: options.Weather = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    assignments: options.Set = None,
+    runtime: options.Runtime = None,
+    master: options.Master = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_report: options.NoReport = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run a plant in real time for a controller on Modbus TCP or OPC UA, and record it as `run` does."""
+    from heliofmu.hil import serving
+    from heliofmu.results.folder import unused_folder
+    from heliofmu.results.report import check_panels
+    from heliofmu.simulation import Simulation
+    from heliofmu.support.units import to_si
+
+    bench = serving.Bench(
+        modbus, opcua, host, allow_remote_modbus, user, os.environ.get("HELIOFMU_PASSWORD"), certificate, key,
+        word_order == "little", lockstep, speed, to_si(watchdog, "s"),
+    )  # fmt: skip
+    with display.quiet_stdout():
+        chosen = options.open_scenario(
+            scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime, master=master
+        )
+        check_panels(chosen)
+        folder, left_out = out or unused_folder(chosen.name), options.listed(external)
+        with (
+            Simulation(chosen, announce=display.announce_compiling, external=left_out) as simulation,
+            display.keeping(folder),
+        ):
+            result = serving.serve(simulation, bench, folder, report=not no_report, overwrite=overwrite, say=_say)
+    display.print_result(result.summary, folder, as_json)
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

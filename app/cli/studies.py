@@ -1,0 +1,166 @@
+"""`heliofmu sweep`, `optimize` and `compare`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from heliofmu.cli import display, options
+from heliofmu.support.errors import InputError, SimulationError
+
+if TYPE_CHECKING:
+    from heliofmu.plant import Plant
+    from heliofmu.studies.study import Study
+
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUES", help="a,b,c or low:high:count, or a span low:high. NAME may be weather."),
+]
+Seed = Annotated[int, typer.Option(help="Of the random numbers.")]
+Workers = Annotated[int | None, typer.Option(help="Processes on this machine. By default, one for each core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+_MOST_ROWS = 40
+
+
+def sweep(
+    scenario: options.ScenarioName,
+    vary: Vary = None,
+    sample: Annotated[str, typer.Option(metavar="grid|lhs|sobol", help="Every combination, or a sample.")] = "grid",
+    samples: Annotated[int, typer.Option(metavar="N", help="Sobol runs N x (names + 2) cases.")] = 32,
+    seed: Seed = 0,
+    show: Annotated[list[str] | None, typer.Option(metavar="FIGURE", help="What to plot. Repeatable.")] = None,
+    weather: options.Weather = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    step: options.Step = None,
+    assignments: options.Set = None,
+    runtime: options.Runtime = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run a plant over lists, grids or samples of its parameters. The same command resumes."""
+    from heliofmu.studies import reports, sweeping
+
+    plant = _plant(scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime)
+    folder, varied = _folder(out, f"{Path(scenario).stem}-sweep"), _varied(vary)
+    with display.keeping(folder), display.progress_bar("sweep") as progress:
+        study = sweeping.sweep(
+            plant, varied, sample=sample, samples=samples, seed=seed, show=options.listed(show), out=folder,
+            overwrite=overwrite, workers=workers, scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    columns = [*study.cases.columns[: len(varied)], *reports.figures_to_show(study.cases, options.listed(show))[:3]]
+    table = study.cases[columns] if study.sensitivity is None else study.sensitivity
+    rows = [[*map(reports.cell, row)] for row in table.head(_MOST_ROWS).itertuples(index=False)]
+    _conclude(study, list(table), rows, as_json)
+
+
+def optimize(
+    scenario: options.ScenarioName,
+    vary: Vary = None,
+    maximize: Annotated[str | None, typer.Option(metavar="FIGURE", help="Such as energy_kwh.electric.")] = None,
+    minimize: Annotated[str | None, typer.Option(metavar="FIGURE", help="Such as economics.lcoe.")] = None,
+    subject_to: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME<=VALUE", help="Bound a figure, or a variable at every step. Repeatable."),
+    ] = None,
+    generations: Annotated[int, typer.Option(help="At most this many.")] = 30,
+    population: Annotated[int, typer.Option(help="Members for each varied name.")] = 10,
+    tolerance: Annotated[float, typer.Option(help="Stop once the members' goals agree to this share.")] = 1e-4,
+    seed: Seed = 0,
+    weather: options.Weather = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    step: options.Step = None,
+    assignments: options.Set = None,
+    runtime: options.Runtime = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Find the best design within bounds, and write it as a scenario. The same command resumes."""
+    from heliofmu.studies import optimizing, reports
+
+    plant = _plant(scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime)
+    folder, varied = _folder(out, f"{Path(scenario).stem}-optimize"), _varied(vary)
+    with display.keeping(folder), display.progress_bar("optimize") as progress:
+        study = optimizing.optimize(
+            plant, varied, maximize=maximize, minimize=minimize, subject_to=subject_to or (), generations=generations,
+            population=population, tolerance=tolerance, seed=seed, out=folder, overwrite=overwrite, workers=workers,
+            scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    if as_json:
+        display.print_json(study.best)
+    else:
+        rows = [[key, reports.cell(study.best[key])] for key in (*varied, maximize or minimize or "")]
+        _conclude(study, [f"The best of {len(study.cases)} cases", ""], rows, as_json)
+
+
+def compare(
+    items: Annotated[list[str], typer.Argument(metavar="SCENARIO|DIR...", help="Scenarios, or folders of results.")],
+    weather: options.Weather = None,
+    start: options.Start = None,
+    stop: options.Stop = None,
+    step: options.Step = None,
+    assignments: options.Set = None,
+    runtime: options.Runtime = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Put scenarios or earlier results side by side. The options apply to every scenario."""
+    from heliofmu.studies import comparing, reports
+
+    experiment = {"start": start, "stop": stop, "step": step, "runtime": runtime}
+    chosen = [item if Path(item).is_dir() else _plant(item, assignments, weather, **experiment) for item in items]
+    folder = _folder(out, "comparison")
+    with display.keeping(folder), display.progress_bar("compare") as progress:
+        study = comparing.compare(
+            chosen, out=folder, overwrite=overwrite, workers=workers, scheduler=scheduler, progress=progress
+        )
+    _conclude(study, ["", *study.cases["case"]], reports.side_by_side(study.cases), as_json)
+
+
+def _plant(scenario: str, assignments: list[str] | None, weather: str | None, **experiment: Any) -> "Plant":
+    from heliofmu.plant import Plant
+
+    with display.quiet_stdout():
+        return Plant(options.open_scenario(scenario, assignments, weather, **experiment))
+
+
+def _folder(out: Path | None, name: str) -> Path:
+    from heliofmu.results.folder import unused_folder
+
+    return out or unused_folder(name)
+
+
+def _varied(entries: list[str] | None) -> dict[str, str]:
+    varied = {}
+    for entry in entries or []:
+        name, equals, values = entry.partition("=")
+        if not equals or name.strip() in varied:
+            raise InputError(f"--vary {entry}: expected NAME=VALUES, and each name once.")
+        varied[name.strip()] = values
+    return varied
+
+
+def _conclude(study: "Study", header: list[str], rows: list[list[str]], as_json: bool) -> None:
+    assert study.folder is not None
+    if as_json:
+        display.print_json(json.loads(study.cases.to_json(orient="records", double_precision=15)))
+    else:
+        display.print_table(rows, header, right=range(1, len(header)))
+        display.print_folder(study.folder)
+    errors = study.cases["error"].dropna()
+    if len(errors) == len(study.cases):
+        raise SimulationError(f"No case finished. The first: {errors.iloc[0]}")
+    if len(errors):
+        display.warn(f"{len(errors)} of {len(study.cases)} cases did not finish. The first: {errors.iloc[0]}")

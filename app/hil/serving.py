@@ -1,0 +1,160 @@
+"""A plant behind its servers. They run on a thread of their own, so that no client can hold the plant up."""
+
+import asyncio
+import contextlib
+import gc
+import ipaddress
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from heliofmu import running
+from heliofmu.hil.pacing import Pacer
+from heliofmu.hil.panel import Panel
+from heliofmu.results import folder as files
+from heliofmu.results.result import Result
+from heliofmu.simulation import Simulation
+from heliofmu.support.errors import InputError
+
+REGISTERS = "registers.csv"
+
+_LINGER = 1.0
+"""Seconds for which the last step can still be read."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The options of `heliofmu serve`."""
+
+    modbus: int | None = None
+    opcua: int | None = None
+    host: str = "127.0.0.1"
+    open_modbus: bool = False
+    user: str | None = None
+    password: str | None = None
+    certificate: Path | None = None
+    key: Path | None = None
+    low_word_first: bool = False
+    lockstep: bool = False
+    speed: float = 1.0
+    watchdog: float = 2.0
+
+    def __post_init__(self) -> None:
+        exposed = not _is_loopback(self.host)
+        faults = {
+            "--lockstep needs --modbus or --opcua.": self.lockstep and self.modbus is None and self.opcua is None,
+            "--speed must be above 0, and finite.": not 0 < self.speed < float("inf"),
+            "--watchdog must be at least 0 s.": not self.watchdog >= 0,
+            f"Modbus has no authentication, so anyone who reaches {self.host} could command the plant. "
+            "Pass --allow-remote-modbus if that is what you want.": (
+                exposed and self.modbus is not None and not self.open_modbus
+            ),
+            f"OPC UA on {self.host} needs --user and a password.": exposed and self.opcua is not None and not self.user,
+            "--user needs a password, in $HELIOFMU_PASSWORD.": self.user and not self.password,
+            "--certificate and --key go together, and with --user.": (
+                bool(self.certificate) != bool(self.key) or (self.key and not self.user)
+            ),
+        }
+        if problems := [message for message, present in faults.items() if present]:
+            raise InputError(*problems)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def serve(
+    simulation: Simulation, bench: Bench, out: Path, *, report: bool, overwrite: bool, say: Callable[[str], None]
+) -> Result:
+    panel = Panel(simulation, bench.lockstep)
+    names = (REGISTERS, files.TIMESERIES, files.SUMMARY, files.SCENARIO, files.REPORT)
+    with _servers(panel, bench) as (ports, table), _promptly():
+        files.claim(out, names, overwrite)
+        if table:
+            (out / REGISTERS).write_text(table, encoding="utf-8")
+        for protocol, port in ports.items():
+            say(f"{protocol} is listening on {bench.host}:{port}")
+        pacer = Pacer(simulation, panel, bench.speed, bench.watchdog, say)
+        try:
+            result = running.run(simulation, out, report=False, driver=pacer)
+        finally:
+            time.sleep(_LINGER if ports else 0)
+    if report:
+        running.add_report(result, simulation)
+    return result
+
+
+@contextlib.contextmanager
+def _promptly() -> Iterator[None]:
+    """Keep the servers' thread and the garbage collector from holding the interpreter for long."""
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval)
+
+
+@contextlib.contextmanager
+def _servers(panel: Panel, bench: Bench) -> Iterator[tuple[dict[str, int], str]]:
+    """Gives the port of each protocol, and the Modbus map."""
+    loop, opened, ports = asyncio.new_event_loop(), [], {}
+    loop.set_exception_handler(lambda *_: None)  # a client's broken connection is its own affair
+    for library in ("pymodbus", "asyncua"):
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+
+    async def start() -> str:
+        try:
+            servers, table = _make(panel, bench)
+        except ImportError as error:
+            raise InputError(f'Serving needs {error.name}. Install it with: pip install "heliofmu[hil]"') from None
+        for protocol, (server, port) in servers.items():
+            try:
+                ports[protocol] = await server.open()
+            except OSError:
+                raise InputError(f"{protocol} cannot listen on {bench.host}:{port}. Is the port in use?") from None
+            opened.append(server)
+        return table
+
+    async def stop() -> None:
+        for server in opened:
+            with contextlib.suppress(Exception):
+                await asyncio.wait_for(server.shutdown(), 2)
+        for task in asyncio.all_tasks() - {asyncio.current_task()}:
+            task.cancel()
+
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
+    thread.start()
+    try:
+        yield ports, asyncio.run_coroutine_threadsafe(start(), loop).result()
+    finally:
+        asyncio.run_coroutine_threadsafe(stop(), loop).result()
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
+        loop.close()
+
+
+def _make(panel: Panel, bench: Bench) -> tuple[dict[str, tuple[Any, int]], str]:
+    servers: dict[str, tuple[Any, int]] = {}
+    table = ""
+    if bench.opcua is not None:
+        from heliofmu.hil.opcua import Login, OpcUaServer
+
+        login = Login(bench.user, bench.password or "", bench.certificate, bench.key) if bench.user else None
+        servers["OPC UA"] = OpcUaServer(panel, bench.host, bench.opcua, login), bench.opcua
+    if bench.modbus is not None:
+        from heliofmu.hil.modbus import ModbusServer, Registers
+
+        registers = Registers(panel, bench.low_word_first)
+        servers["Modbus"], table = (ModbusServer(registers, bench.host, bench.modbus), bench.modbus), registers.table()
+    return servers, table

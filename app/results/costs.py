@@ -1,0 +1,44 @@
+"""What a plant costs, and what each kWh of it does."""
+
+import math
+from typing import Any
+
+from heliofmu.models.constants import DAY
+from heliofmu.results.accounts import Accounts
+from heliofmu.scenarios.economics import Economics
+
+YEAR = 365 * DAY
+
+
+def annuity(rate: float, years: float) -> float:
+    """The share of a capital that repays it with interest, paid at the end of each year."""
+    return rate / -math.expm1(-years * math.log1p(rate)) if rate else 1 / years
+
+
+def appraise(terms: Economics, capital: dict[str, float | None], accounts: Accounts, duration: float) -> dict[str, Any]:
+    """The summary's section. Every year of the plant's life is taken to be like this run."""
+    energy, per_year = accounts.energy_kwh(), YEAR / duration if duration else 0.0
+    product = terms.product or ("heat" if energy["heat"] > 0 else "electric")
+    notes = [f"{name} has no cost. Give it one as economics.capital.{name}." for name in terms.uncosted]
+    notes += [f"The cost of {name} has no finite value." for name, cost in capital.items() if cost is None]
+    if duration < 0.99 * YEAR:
+        notes.append(f"The yearly costs are scaled up from a run of {duration / DAY:.4g} days.")
+
+    direct = None if None in capital.values() else sum(cost or 0.0 for cost in capital.values())
+    made, invested, yearly = per_year * energy[product], None, None
+    if direct is not None:
+        invested = direct * (1 + terms.indirect)
+        yearly = invested * annuity(terms.discount_rate, terms.lifetime) + terms.upkeep * direct
+        yearly += terms.upkeep_per_kwh * max(made, 0.0)
+        if product == "heat":
+            yearly -= terms.electricity_price * per_year * energy["electric"]
+    return {
+        "currency": terms.currency,
+        "capital_cost": invested,
+        "annual_cost": yearly,
+        "lcoh" if product == "heat" else "lcoe": yearly / made if yearly is not None and made > 0 else None,
+        **({"revenue": accounts.revenue[product]} if terms.price else {}),
+        "capital": capital,
+        "sources": terms.sources,
+        "notes": notes,
+    }

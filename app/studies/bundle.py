@@ -1,0 +1,73 @@
+"""A scenario with every file that it names, so that a machine with another disk can run it."""
+
+import copy
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from heliofmu.fmus.build import fastest_runtime
+from heliofmu.scenarios.document import Document
+from heliofmu.scenarios.scenario import Scenario, check, override
+from heliofmu.support import cache
+from heliofmu.support.sources import closure, fingerprint
+from heliofmu.support.version import VERSION
+
+
+def _each_text(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _each_text(entry, change) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_each_text(entry, change) for entry in value]
+    return change(value) if isinstance(value, str) else value
+
+
+def _path_in(text: str) -> str:
+    return text.rpartition(":")[0] if ".py:" in text else text
+
+
+@dataclass(frozen=True)
+class Bundle:
+    document: Document
+    files: dict[str, dict[str, bytes]]
+    """For each path as it is written: its content first, and then its neighbours that it imports, by name."""
+    key: str
+    """Changes with anything that could change a result."""
+
+    def scenario(self, values: Mapping[str, Any], *, elsewhere: bool) -> Scenario:
+        """With a case's values. `elsewhere`, the files are first written to that machine's cache."""
+        document, changes = copy.deepcopy(self.document), dict(values)
+        if elsewhere:
+            document.tables, changes = _each_text(document.tables, self._unpack), _each_text(changes, self._unpack)
+        if "runtime" not in document.section("experiment"):
+            changes.setdefault("experiment.runtime", fastest_runtime())
+        return check(override(document, changes | {"record": []}, "the case"))
+
+    def _unpack(self, text: str) -> str:
+        if (contents := self.files.get(_path_in(text))) is None:
+            return text
+        folder = Path("study", cache.digest(*contents, *contents.values()))
+        paths = [
+            cache.remember_file(str((folder / name).parent), Path(name).name, content.__bytes__)
+            for name, content in contents.items()
+        ]
+        return str(paths[0]) + text.removeprefix(_path_in(text))
+
+
+def bundle(scenario: Scenario, values: Iterable[Any] = ()) -> Bundle:
+    """`values` are those that cases will set, some of which may name files."""
+    files: dict[str, dict[str, bytes]] = {}
+
+    def collect(text: str) -> str:
+        path = Path(_path_in(text))
+        if path.is_absolute() and len(text) < 4096 and path.is_file():
+            near = closure(path) if path.suffix == ".py" else {path: path.read_bytes()}
+            inside = {each: content for each, content in near.items() if each.is_relative_to(path.parent)}
+            files[_path_in(text)] = {each.relative_to(path.parent).as_posix(): inside[each] for each in inside}
+        return text
+
+    _each_text([scenario.document.tables, list(values)], collect)
+    models = [Path(inspect.getfile(part.model)) for part in scenario.parts.values() if part.model]
+    contents = (content for _, group in sorted(files.items()) for content in group.values())
+    return Bundle(scenario.document, files, cache.digest(VERSION, scenario.to_toml(), fingerprint(*models), *contents))

@@ -1,0 +1,88 @@
+"""What a study varies: a list of values, or a span to draw them from."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heliofmu.models.variables import Role, Variable
+from heliofmu.orchestrator.system import split
+from heliofmu.scenarios.document import SECTIONS, anchored
+from heliofmu.scenarios.scenario import Scenario
+from heliofmu.scenarios.values import parse_value, quantity
+from heliofmu.support.errors import InputError
+
+MOST_CASES = 1_000_000
+
+# A place has a comma of its own, and so has a table.
+_ENTRY = re.compile(r"\s*((?:clearsky|pvgis):[^,]*,[^,]*|\[.*?\](?=\s*(?:,|$))|[^,]+)")
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    values: tuple[Any, ...] = ()
+    span: tuple[float, float] | None = None
+    whole: bool = False
+
+    def at(self, share: float) -> Any:
+        """For a share from 0 to 1, so that every whole number or listed value is as likely."""
+        if self.span is None:
+            return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
+        low, high = self.span
+        return int(min(low + share * (high - low + 1), high) // 1) if self.whole else float(low + share * (high - low))
+
+
+def read_factors(scenario: Scenario, vary: Mapping[str, Any]) -> list[Factor]:
+    """Each is a list, a pair `(low, high)`, or text: "a,b,c", "low:high" or "low:high:count"."""
+    if not vary:
+        raise InputError("Say what to vary, as in --vary storage.height=0.2,0.4.")
+    factors, problems = [], []
+    for name, given in vary.items():
+        try:
+            factors.append(_read(scenario, "weather.source" if name == "weather" else name, given))
+        except InputError as error:
+            problems.append(f"--vary {name}: {error}")
+    if problems:
+        raise InputError(*problems)
+    return factors
+
+
+def _read(scenario: Scenario, name: str, given: Any) -> Factor:
+    variable = _variable(scenario, name)
+    if isinstance(given, str) and re.fullmatch(r"\s*[-+.\d][^:,]*(:[^:,]+){1,2}", given):
+        given = tuple(given.split(":"))
+    elif isinstance(given, str):
+        given = [parse_value(entry) for entry in _ENTRY.findall(given)]
+    if not isinstance(given, tuple):
+        values = [each.item() if isinstance(each, np.generic) else each for each in given]
+        if not values:
+            raise InputError("there are no values.")
+        return Factor(name, tuple(anchored(each, split(name)[1], Path.cwd()) for each in values))
+    if len(given) not in (2, 3):
+        raise InputError("a tuple is (low, high) or (low, high, count). Give values as a list.")
+    (low, high), whole = (quantity(each, variable.unit) for each in given[:2]), variable.kind is not float
+    if len(given) == 2:
+        if not low < high:
+            raise InputError(f"the span must rise, and {low:g} to {high:g} does not.")
+        return Factor(name, span=(math.ceil(low), math.floor(high)) if whole else (low, high), whole=whole)
+    count = quantity(given[2], "1")
+    if count != round(count) or not 2 <= count <= MOST_CASES:
+        raise InputError(f"in low:high:count, the count is a whole number from 2, not {count:g}.")
+    spaced = (round(each) if whole else float(f"{each:.12g}") for each in np.linspace(low, high, int(count)))
+    return Factor(name, tuple(dict.fromkeys(spaced)))
+
+
+def _variable(scenario: Scenario, name: str) -> Variable:
+    instance, key = split(name)
+    if instance in SECTIONS or key == "model":
+        return Variable(Role.PARAMETER, unit="s" if key in ("step", "start", "stop") else "1")
+    part = scenario.parts.get(instance)
+    variable = (part and part.variables.get(key)) or scenario.parts.variable(name)
+    if variable.role is Role.OUTLET:
+        raise InputError("it is an output, which cannot be set.")
+    return variable

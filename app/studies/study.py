@@ -1,0 +1,168 @@
+"""A study's folder, which keeps each case as it ends, and the running of those that it lacks."""
+
+import json
+import signal
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from heliofmu.fmus.build import choose_runtime
+from heliofmu.plant import Plant
+from heliofmu.results.folder import REPORT, claim
+from heliofmu.scenarios.assembly import build_fmus
+from heliofmu.scenarios.scenario import Scenario, read_scenario
+from heliofmu.studies.bundle import Bundle
+from heliofmu.studies.pools import Cluster, Cores, Task
+from heliofmu.studies.worker import Outcome
+from heliofmu.support.cache import write_atomically
+from heliofmu.support.errors import InputError
+
+FORMAT = 1
+HEADING, JOURNAL, CASES = "study.json", "cases.jsonl", "cases.csv"
+FILES = (HEADING, JOURNAL, CASES, REPORT, "sensitivity.csv", "history.csv", "best.toml")
+
+_FLATTENED = ("energy_kwh", "balance_error", "hours_on", "metrics", "economics", "extremes", "solver")
+
+
+@dataclass(frozen=True)
+class Study:
+    """What `sweep`, `optimize` and `compare` return."""
+
+    cases: pd.DataFrame
+    """A row for each: what was varied, `status`, `error`, and the summary's numbers by dotted name."""
+    folder: Path | None
+    sensitivity: pd.DataFrame | None = None
+    """Of a sampled sweep."""
+    history: pd.DataFrame | None = None
+    """Of an optimisation: the best case after each generation."""
+    best: dict[str, Any] = field(default_factory=dict)
+    """Of an optimisation: the row of the best case."""
+
+
+def flatten(summary: Mapping[str, Any]) -> dict[str, float | None]:
+    def entries(name: str, value: Any) -> dict[str, float | None]:
+        if isinstance(value, dict):
+            return {key: each for inner in value for key, each in entries(f"{name}.{inner}", value[inner]).items()}
+        return {name: value} if value is None or isinstance(value, int | float) else {}
+
+    flat = {key: each for name in _FLATTENED if name in summary for key, each in entries(name, summary[name]).items()}
+    return flat | {"limits_passed_s": sum(limit["duration_s"] for limit in summary["limits"])}
+
+
+def row(values: Mapping[str, Any], outcome: Outcome) -> dict[str, Any]:
+    numbers = flatten(outcome["summary"]) if outcome["summary"] else {}
+    return {**values, "status": outcome["status"], "error": outcome["error"], **numbers}
+
+
+def scenario_of(plant: Plant | str | Path) -> Scenario:
+    return plant._scenario if isinstance(plant, Plant) else read_scenario(plant)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
+
+    def as_text(cell: Any) -> Any:
+        is_formula = isinstance(cell, str) and cell[:1] in ("=", "+", "-", "@") and not cell[1:2].isdigit()
+        return f"'{cell}" if is_formula else cell
+
+    write_atomically(path, table.map(as_text).to_csv(index=False, lineterminator="\n").encode())
+
+
+class Runner:
+    """Runs each case once. With a folder, that holds across commands too."""
+
+    def __init__(
+        self,
+        out: str | Path | None,
+        identity: Mapping[str, Any],
+        *,
+        overwrite: bool,
+        workers: int | None,
+        scheduler: str | None,
+    ) -> None:
+        """`identity` is what the folder's earlier cases must have had, to count."""
+        if workers is not None and workers < 1:
+            raise InputError(f"workers must be at least 1, not {workers}.")
+        self.folder = None if out is None else Path(out)
+        self.outcomes: dict[str, Outcome] = {}
+        self._pool = Cluster(scheduler) if scheduler else Cores(workers)
+        self._built: set[str] = set()
+        try:
+            if self.folder:
+                self._open(self.folder, json.loads(json.dumps({"format": FORMAT, **identity})), overwrite)
+        except BaseException:
+            self._pool.close()
+            raise
+
+    def _open(self, folder: Path, heading: dict[str, Any], overwrite: bool) -> None:
+        try:
+            earlier = None if overwrite else json.loads((folder / HEADING).read_bytes())
+        except (OSError, ValueError):
+            earlier = None
+        if not isinstance(earlier, dict):
+            claim(folder, FILES, overwrite)
+            write_atomically(folder / HEADING, json.dumps(heading, indent=2).encode())
+            return
+        if changed := [key for key in heading if earlier.get(key) != heading[key]]:
+            raise InputError(
+                f"{folder} holds a study whose {' and '.join(changed)} differed, and its results cannot be mixed in. "
+                "Choose another folder, or pass --overwrite."
+            )
+        lines = (folder / JOURNAL).read_bytes().splitlines() if (folder / JOURNAL).exists() else []
+        for line in lines:
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                continue  # cut short by a kill
+            if entry["status"] != "crashed":
+                self.outcomes[entry.pop("case")] = entry
+
+    def run(
+        self, tasks: Sequence[Task], names: Sequence[str], progress: Callable[[float], None] | None = None
+    ) -> list[Outcome]:
+        """`names` tell the tasks apart in the journal."""
+        waiting = list(
+            {name: task for name, task in zip(names, tasks, strict=True) if name not in self.outcomes}.items()
+        )
+        if isinstance(self._pool, Cores):
+            for _, (bundle, _) in waiting:
+                self._build(bundle)
+        for count, (number, outcome) in enumerate(self._pool.run([task for _, task in waiting]), start=1):
+            name = waiting[number][0]
+            self.outcomes[name] = outcome
+            if self.folder:
+                with (self.folder / JOURNAL).open("a", encoding="utf-8") as journal:
+                    journal.write("\n" + json.dumps({"case": name, **outcome}))
+            if progress:
+                progress(1 - (len(waiting) - count) / len(tasks))
+        return [self.outcomes[name] for name in names]
+
+    def _build(self, bundle: Bundle) -> None:
+        """Once here, and not in every worker at the same time."""
+        if bundle.key not in self._built:
+            scenario = bundle.scenario({}, elsewhere=False)
+            build_fmus(scenario.parts, choose_runtime(scenario.experiment.runtime)[0])
+            self._built.add(bundle.key)
+
+    def __enter__(self) -> Self:
+        self._on_main = threading.current_thread() is threading.main_thread()
+        if self._on_main:
+            self._handler = signal.signal(signal.SIGTERM, _interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._on_main:
+            signal.signal(signal.SIGTERM, self._handler)
+        self._pool.close()
+
+
+def _interrupt(*_: object) -> None:
+    raise KeyboardInterrupt("SIGTERM")
+
+
+def case_name(values: Mapping[str, Any]) -> str:
+    return json.dumps(values, sort_keys=True)

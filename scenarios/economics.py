@@ -1,0 +1,71 @@
+"""The `[economics]` table."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from heliofmu.fmus.catalogue import is_bundled, model_name
+from heliofmu.models.variables import Variable
+from heliofmu.scenarios.connections import source_variable
+from heliofmu.scenarios.document import Document
+from heliofmu.scenarios.observations import check_formula
+from heliofmu.scenarios.parts import Parts
+from heliofmu.scenarios.tables import Table, validate
+from heliofmu.scenarios.values import quantity
+from heliofmu.support.errors import InputError
+
+Share = Annotated[float, BeforeValidator(lambda given: quantity(given, "1")), Field(ge=0, le=1)]
+
+
+class _Terms(Table):
+    currency: str = "USD"
+    lifetime: Annotated[float, Field(ge=1, le=200)] = 25.0
+    """Years. SAM's."""
+    discount_rate: Share = 0.064
+    """Real. SAM's."""
+    indirect: Share = 0.2
+    """Contingency, engineering and owner's costs, on the direct cost. SAM's 7 % and 13 %."""
+    upkeep: Share = 0.015
+    """Operation and maintenance each year, on the direct cost. Assumed."""
+    upkeep_per_kwh: Annotated[float, Field(ge=0)] = 0.0035
+    """SAM's."""
+    electricity_price: Annotated[float, Field(ge=0)] = 0.15
+    """For each kWh that a heat plant draws. Assumed."""
+    product: Literal["electric", "heat"] | None = None
+    """By default heat, if the plant delivers any."""
+    price: str | None = None
+    """The series that gives the product's price for a kWh."""
+    capital: dict[str, Annotated[str, BeforeValidator(str)]] = {}
+
+
+class Economics(_Terms):
+    sources: dict[str, str] = {}
+    uncosted: list[str] = []
+
+
+def read_economics(document: Document, parts: Parts, signals: Mapping[str, Variable]) -> Economics | None:
+    """With a default cost for each bundled model that `capital` does not name."""
+    if "economics" not in document.tables:
+        return None
+    if (terms := validate(_Terms, document.tables["economics"], document, "economics")) is None:
+        return None
+    defaults = tomllib.loads(Path(__file__).with_name("costs.toml").read_text(encoding="utf-8"))
+    capital, sources, uncosted = {}, {}, []
+    for name, part in parts.items():
+        if not (part.model and is_bundled(part.model)):
+            uncosted += [] if name in terms.capital else [name]
+        elif default := defaults.get(model_name(part.model)):
+            capital[name], sources[name] = re.sub(r"\bit\.", f"{name}.", default["cost"]), default["source"]
+    for name, formula in terms.capital.items():
+        with document.checking("economics", f"capital.{name}"):
+            check_formula(formula, parts, signals)
+            capital[name], sources[name] = formula, "given in the scenario"
+    if terms.price:
+        with document.checking("economics", "price"):
+            if source_variable(terms.price, parts, signals).kind is not float:
+                raise InputError(f"{terms.price} is not a Real.")
+    return Economics.model_validate(dict(terms) | {"capital": capital, "sources": sources, "uncosted": uncosted})
