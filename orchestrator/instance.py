@@ -59,7 +59,6 @@ class Instance:
                     modelIdentifier=self.description.identifier,
                     unzipDirectory=str(self._folder),
                     instanceName=self.name,
-                    requireFunctions=False,
                 )
             except Exception as error:  # FMPy raises plain Exception
                 raise InputError(f"{path.name} cannot be loaded: {error}") from None

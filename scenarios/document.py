@@ -92,8 +92,7 @@ class Document:
         overrides = {
             name: value
             for name, value in self.section(section).items()
-            if (section, name) not in self.outdated
-            and rank.get(self.origins.get(split(name), ""), -1) <= rank[self.origins[section, name]]
+            if rank.get(self.origins.get(split(name), ""), -1) <= rank[self.origins[section, name]]
         }
         self.tables.pop(section, None)
         return overrides
@@ -122,6 +121,10 @@ class Document:
         for section in (*_KEYED_BY_VARIABLE, "metrics", "report"):
             entries = self.section(section).items()
             self.outdated |= {(section, key) for key, value in entries if mention.search(f"{key} {value}")}
+        # Nothing checks these until they are used, and by then a copy would have forgotten their age.
+        for section, key in self.outdated:
+            if section in ("steady", "real_weather"):
+                self.section(section).pop(key, None)
 
 
 def _changes_model(old: dict[str, Any], new: dict[str, Any]) -> bool:

@@ -26,7 +26,7 @@ class OilSaltExchanger(StorePorts):
         within=(0, 1),
         source="AndaSol I: salt from 291 to 384 by oil at 392 degC",
     )
-    pump_work: float = parameter(150.0, "J/kg", "Electricity to move the salt", at_least=0, source="SAM's trough")
+    pump_work: float = parameter(150.0, "J/kg", "Electricity to move the salt", at_least=0, source="assumed")
 
     T_salt_cold: float = inlet(564.15, "K", "Salt from the store's cold end", within=(200, 1200))
     T_salt_hot: float = inlet(657.15, "K", "Salt from the store's hot end", within=(200, 1200))

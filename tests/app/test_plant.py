@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import heliofmu
+from heliofmu.fmus.build import fastest_runtime
 
 
 def test_a_run_gives_tables_whose_rows_add_up_to_the_summary():
@@ -99,9 +100,9 @@ def test_an_event_lands_between_steps():
 
 def test_a_tolerance_brings_a_day_nearer_the_fine_answer():
     def electric(**options):
-        return heliofmu.load("dish-brayton", **options).run().energy["electric"]
+        return heliofmu.load("dish-brayton", runtime=fastest_runtime(), **options).run().energy["electric"]
 
-    fine = electric(step=5, start="6 h", stop="18 h")
+    fine = electric(step=0.5)
     errors = [abs(electric(step="1 h", tolerance=each) - fine) for each in (1e-1, 1e-3, 1e-5)]
     assert errors[0] > 2 * errors[1] > 4 * errors[2]
 

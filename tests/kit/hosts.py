@@ -77,7 +77,9 @@ class Driven:
         self.fmu.exitInitializationMode()
         return self
 
-    def step(self, dt):
+    def step(self, dt, **inputs):
+        for name, value in inputs.items():
+            self[name] = value
         self.fmu.doStep(self.time, dt)
         self.time += dt
 

@@ -53,10 +53,31 @@ fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) {
     return fmi2OK;
 }
 
-/* FMPy wants every function to be there. */
-fmi2Status fmi2CancelStep(fmi2Component c) { return fmi2Error; }
-fmi2Status fmi2GetStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Status *value) { return fmi2Error; }
-fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) { return fmi2Error; }
-fmi2Status fmi2GetIntegerStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Integer *value) { return fmi2Error; }
-fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Boolean *value) { return fmi2Error; }
-fmi2Status fmi2GetStringStatus(fmi2Component c, const fmi2StatusKind kind, fmi2String *value) { return fmi2Error; }
+/* FMPy wants every function to be there. The assembler's names get round the header's prototypes. */
+#define ABSENT(name) \
+    fmi2Status absent##name(void) __asm__("fmi2" #name); \
+    fmi2Status absent##name(void) { return fmi2Error; }
+
+ABSENT(GetTypesPlatform)
+ABSENT(GetVersion)
+ABSENT(SetDebugLogging)
+ABSENT(Reset)
+ABSENT(GetInteger)
+ABSENT(GetBoolean)
+ABSENT(GetString)
+ABSENT(SetReal)
+ABSENT(SetInteger)
+ABSENT(SetBoolean)
+ABSENT(SetString)
+ABSENT(SerializedFMUstateSize)
+ABSENT(SerializeFMUstate)
+ABSENT(DeSerializeFMUstate)
+ABSENT(GetDirectionalDerivative)
+ABSENT(SetRealInputDerivatives)
+ABSENT(GetRealOutputDerivatives)
+ABSENT(CancelStep)
+ABSENT(GetStatus)
+ABSENT(GetRealStatus)
+ABSENT(GetIntegerStatus)
+ABSENT(GetBooleanStatus)
+ABSENT(GetStringStatus)

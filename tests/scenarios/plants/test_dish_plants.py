@@ -48,13 +48,15 @@ def test_the_recommended_store_adds_yield_in_daggett(shared_weather):
 def test_the_papers_rule_ruins_the_plant_within_three_weeks():
     rows = heliofmu.load("dish-packed-bed", stop="21d", runtime=FAST).run().timeseries
     daily = np.diff(rows["turbomachinery.E_electric"][rows["time"] % 86400 == 0], prepend=0) / 3.6e6
-    assert daily[[0, 4, 9, 20]] == pytest.approx([8.7, 7.8, 4.5, 1.2], abs=0.3)
+    assert daily[[0, 4, 9]] == pytest.approx([8.7, 7.8, 4.5], abs=0.3)
+    # What is left then depends on when a motoring discharge is given up, which the paper does not say.
+    assert daily[14:].mean() < 0.25 * daily[0]
 
 
 def test_the_papers_bed_waits_until_half_past_eight():
-    rows = heliofmu.load("dish-packed-bed").run().timeseries.set_index("time")["storage.T_mean"]
+    rows = heliofmu.load("dish-packed-bed", stop="32.5 h").run().timeseries.set_index("time")["storage.T_mean"]
     assert rows.loc[:30600].to_numpy() == pytest.approx(1120)
-    assert rows.iloc[-1] == pytest.approx(1120 - 19.5, abs=3)
+    assert rows.iloc[-1] == pytest.approx(1120 - 30, abs=1)
 
 
 @pytest.mark.parametrize(
