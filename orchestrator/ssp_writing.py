@@ -1,6 +1,7 @@
 """SystemStructure.ssd, valid against the schema and complete enough for OMSimulator."""
 
 import math
+import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -20,7 +21,8 @@ def write_structure(structure: Structure, descriptions: Mapping[str, Description
     """`descriptions` are of the components' FMUs."""
     # The prefixes are written out, as several readers match them literally.
     prefixes = {f"xmlns:{prefix}": uri for prefix, uri in {**NAMESPACES, "oms": _OMS}.items()}
-    root = Element("ssd:SystemStructureDescription", prefixes, version="1.0", name=structure.name)
+    name = re.sub(r"\W|^(?=\d)", "_", structure.name, flags=re.ASCII)  # OMSimulator aborts on any other
+    root = Element("ssd:SystemStructureDescription", prefixes, version="1.0", name=name)
     root.set("generationTool", f"heliofmu {VERSION}")
     if structure.description:
         root.set("description", structure.description)
@@ -33,7 +35,9 @@ def write_structure(structure: Structure, descriptions: Mapping[str, Description
     master |= {"absoluteTolerance": "0.0001", "relativeTolerance": "0.0001"}
     SubElement(_openmodelica_annotation(system), "oms:FixedStepMaster", master)
     _add_units(root, descriptions)
-    SubElement(root, "ssd:DefaultExperiment", startTime=repr(structure.start), stopTime=repr(structure.stop))
+    times = {"startTime": repr(structure.start), "stopTime": repr(structure.stop)}
+    results = {"resultFile": f"{name}_res.mat", "loggingInterval": "0", "bufferSize": "100", "signalFilter": ""}
+    _openmodelica_annotation(SubElement(root, "ssd:DefaultExperiment", times)).attrib.update(results)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True))
 

@@ -88,10 +88,12 @@ def read_weather(source: str, values: Mapping[str, Any]) -> Weather:
 def override(document: Document, values: Mapping[str, Any], origin: str) -> Document:
     if "weather.source" in values:
         # Other weather is run whole, and read without the options that suited the scenario's own.
-        for key in ("start", "stop", "periodic"):
-            document.section("experiment").pop(key, None)
+        own = [("experiment", key) for key in ("start", "stop", "periodic")]
         if document.section("weather").get("source") is not None:
-            document.tables.pop("weather")
+            own += [("weather", key) for key in document.section("weather")]
+        for table, key in own:
+            if document.origins.get((table, key)) != "--set":
+                document.section(table).pop(key, None)
     if "experiment.stop" in values:
         document.section("experiment").pop("periodic", None)
     document.merge(nest(values), origin, Path.cwd())

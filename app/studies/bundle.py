@@ -37,7 +37,8 @@ class Bundle:
 
     def scenario(self, values: Mapping[str, Any], *, elsewhere: bool) -> Scenario:
         """With a case's values. `elsewhere`, the files are first written to that machine's cache."""
-        document, changes = copy.deepcopy(self.document), dict(values)
+        document = copy.deepcopy(self.document)
+        changes = {"weather.source" if name == "weather" else name: value for name, value in values.items()}
         if elsewhere:
             document.tables, changes = _each_text(document.tables, self._unpack), _each_text(changes, self._unpack)
         if "runtime" not in document.section("experiment"):

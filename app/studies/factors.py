@@ -44,7 +44,7 @@ def read_factors(scenario: Scenario, vary: Mapping[str, Any]) -> list[Factor]:
     factors, problems = [], []
     for name, given in vary.items():
         try:
-            factors.append(_read(scenario, "weather.source" if name == "weather" else name, given))
+            factors.append(_read(scenario, name, given))
         except InputError as error:
             problems.append(f"--vary {name}: {error}")
     if problems:
@@ -62,7 +62,7 @@ def _read(scenario: Scenario, name: str, given: Any) -> Factor:
         values = [each.item() if isinstance(each, np.generic) else each for each in given]
         if not values:
             raise InputError("there are no values.")
-        return Factor(name, tuple(anchored(each, split(name)[1], Path.cwd()) for each in values))
+        return Factor(name, tuple(anchored(each, split(name)[1] or "source", Path.cwd()) for each in values))
     if len(given) not in (2, 3):
         raise InputError("a tuple is (low, high) or (low, high, count). Give values as a list.")
     (low, high), whole = (quantity(each, variable.unit) for each in given[:2]), variable.kind is not float

@@ -41,7 +41,10 @@ class HeaterController(Subsystem):
     ride_through: float = parameter(240.0, "s", "It freewheels this long in weaker sun", at_least=0, source="assumed")
     use_turbocharger: bool = parameter(True, "1", "False leaves all to the blower")
     speed_low: float = parameter(0.35, "1", "The blower helps below this speed", at_least=0, calibrated=True)
-    speed_free: float = parameter(0.42, "1", "The blower stops above this speed", above=0, source="assumed")
+    speed_free: float = parameter(
+        0.48, "1", "The blower stops above this speed", above=0, source="assumed: lower, it starts again at once"
+    )
+    retry_time: float = parameter(900.0, "s", "Called back to help, it stays this long", at_least=0, source="assumed")
     T_delivery: float = parameter(573.15, "K", "To hold on the blower alone", above=0, source="Famiglietti, 6.7.3")
 
     T_defocus: float = parameter(853.15, "K", "Defocuses from this wall", above=0, source="Famiglietti, Table 3.2")
@@ -68,6 +71,7 @@ class HeaterController(Subsystem):
     store_mode: int = outlet("1", "What a store's valves do", StoreMode.IDLE)
 
     time_weak: float = state("s", "Since the sun was last strong enough for the turbocharger")
+    time_to_retry: float = state("s", "Until the blower may stop again")
 
     def initialize(self, t: float) -> None:
         if self.speed_low >= self.speed_free:
@@ -98,7 +102,8 @@ class HeaterController(Subsystem):
         strong = self.use_turbocharger and sunny and self.reaches(self.load_turbo, turbo)
         self.time_weak = 0.0 if strong else self.time_weak + dt
         spinning = turbo and self.speed_before >= (self.speed_low if freewheeling else self.speed_free)
-        if spinning and self.time_weak <= self.ride_through:
+        self.time_to_retry = self.retry_time if freewheeling and not spinning else max(self.time_to_retry - dt, 0.0)
+        if spinning and self.time_weak <= self.ride_through and self.time_to_retry == 0:
             return HeaterMode.FREEWHEELING
         if strong:
             return HeaterMode.BLOWER_START

@@ -228,7 +228,10 @@ class _Draft:
         days = times[0] + self.step * rows_a_day * np.arange(-1.0, count // rows_a_day + 2)
         signals["clock"] = Signal(days, days + 3600 * start.hour + 60 * start.minute + start.second, True)
         if self.site:
-            passed_over = np.searchsorted(skipped, days, side="right")
+            # Where a day is left out, two knots at one time make the sun jump.
+            knots = [(day, np.searchsorted(skipped, day, side="right")) for day in days]
+            knots += [(moment, before + jump) for before, moment in enumerate(skipped) for jump in (0, 1)]
+            days, passed_over = np.array(sorted(set(knots))).T
             declination, hour_angle = sun_angles(zero + days + DAY * passed_over, self.site[1])
             hour_angle -= 2 * np.pi * (passed_over + np.ceil(hour_angle[1] / (2 * np.pi)))
             signals["latitude"] = constant(math.radians(self.site[0]))

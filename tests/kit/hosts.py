@@ -191,7 +191,7 @@ for instance, _, key in (name.partition(".") for name in names):
     index = execution.slave_index_from_instance_name(instance)
     (reference,) = (each.reference for each in execution.slave_variables(index) if each.name.decode() == key)
     values += observer.last_real_values(index, [reference])
-print(json.dumps(values))
+print(json.dumps(values), file=sys.stderr)
 """
 
 
@@ -202,7 +202,7 @@ def run_libcosim(path, stop, step, names):
     command = [sys.executable, "-c", _COSIM, path, str(stop), str(step), *names]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
-    return dict(zip(names, json.loads(done.stdout.splitlines()[-1]), strict=True))
+    return dict(zip(names, json.loads(done.stderr.splitlines()[-1]), strict=True))
 
 
 def run_omsimulator(path, stop, step, folder):
@@ -210,8 +210,9 @@ def run_omsimulator(path, stop, step, folder):
     program = shutil.which("OMSimulator")
     if program is None:
         pytest.skip("OMSimulator is not on the PATH")
-    times = [f"--stopTime={stop}", f"--stepSize={step}"] if Path(path).suffix == ".fmu" else []
-    command = [program, path, *times, "--resultFile=oms.csv", f"--tempDir={folder}"]
+    times = [f"--stopTime={stop}", *([f"--stepSize={step}"] if Path(path).suffix == ".fmu" else [])]
+    shutil.copy(path, folder)  # it splits its arguments at spaces
+    command = [program, Path(path).name, *times, "--resultFile=oms.csv", f"--tempDir={folder}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
     return read_columns(Path(folder) / "oms.csv", lambda name: re.sub(r"^.*?\.(plant|root\.\w+)\.", "", name))

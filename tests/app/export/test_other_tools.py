@@ -1,0 +1,77 @@
+"""Exported plants, run by other people's masters."""
+
+import shutil
+import zipfile
+from pathlib import Path
+
+import fmpy
+import pytest
+from fmpy.validation import validate_fmu
+from lxml import etree
+
+import heliofmu
+from kit.hosts import needs_loader, run_ecos, run_libcosim, run_omsimulator
+
+pytestmark = needs_loader
+DAY, ENERGY = 86400, "turbomachinery.E_electric"
+VALUES = {"collector.diameter": 5.0}
+
+
+@pytest.fixture(scope="module")
+def ours():
+    return heliofmu.load("dish-brayton", step=60, set=VALUES).run().energy["electric"] * 3.6e6
+
+
+@pytest.fixture(scope="module", params=["python", "native"])
+def exported(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("à côté")
+    plant = heliofmu.load("dish-brayton", runtime=request.param, step=60, set=VALUES)
+    plant.export(folder)
+    plant.export(folder, single=True)
+    return folder
+
+
+HOSTS = {
+    "ecos": lambda path, step, folder: run_ecos(path, DAY, step, folder)[ENERGY][-1],
+    "libcosim": lambda path, step, folder: run_libcosim(path, DAY, step, [ENERGY])[ENERGY],
+    "OMSimulator": lambda path, step, folder: run_omsimulator(path, DAY, step, folder)[ENERGY][-1],
+}
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_a_day_of_the_ssp_is_within_a_percent_of_ours(exported, ours, host, tmp_path):
+    assert HOSTS[host](exported / "dish-brayton.ssp", 5, tmp_path) == pytest.approx(ours, rel=0.01)
+
+
+@pytest.mark.parametrize("host", [*HOSTS, "FMPy"])
+def test_the_single_fmu_gives_the_converged_loop_at_a_long_step(exported, ours, host, tmp_path):
+    fmu = exported / "dish-brayton.fmu"
+    if host == "FMPy":
+        theirs = fmpy.simulate_fmu(str(fmu), stop_time=DAY, output_interval=600, output=[ENERGY])[ENERGY][-1]
+    else:
+        theirs = HOSTS[host](fmu, 600, tmp_path)
+    assert theirs == pytest.approx(ours, rel=1e-9)
+
+
+def test_every_fmu_is_valid_and_starts_from_the_scenarios_values(exported):
+    names = {"collector", "receiver", "turbomachinery", "storage", "controller", "weather", "dish-brayton"}
+    assert {fmu.stem: validate_fmu(str(fmu)) for fmu in exported.glob("*.fmu")} == dict.fromkeys(names, [])  # noqa: RUF024
+    variables = fmpy.read_model_description(exported / "collector.fmu").modelVariables
+    assert [each.start for each in variables if each.name == "diameter"] == ["5.0"]
+
+
+def test_the_ssp_is_valid_against_its_schema(exported):
+    schema = etree.XMLSchema(file=Path(fmpy.__file__).parent / "ssp" / "schema" / "SystemStructureDescription.xsd")
+    with zipfile.ZipFile(exported / "dish-brayton.ssp") as archive:
+        structure = etree.fromstring(archive.read("SystemStructure.ssd"))
+    assert schema.validate(structure), schema.error_log
+
+
+def test_we_run_our_own_ssp_as_the_scenario_with_or_without_our_notes_in_it(exported, ours, tmp_path):
+    whole = heliofmu.load(shutil.copy(exported / "dish-brayton.ssp", tmp_path)).run()
+    assert whole.energy["electric"] * 3.6e6 == pytest.approx(ours, rel=1e-9)
+    with zipfile.ZipFile(tmp_path / "dish-brayton.ssp") as full, zipfile.ZipFile(tmp_path / "bare.ssp", "w") as bare:
+        for name in (name for name in full.namelist() if not name.startswith("extra/")):
+            bare.writestr(name, full.read(name))
+    foreign = heliofmu.load(tmp_path / "bare.ssp", step=60).run()
+    assert foreign.energy["electric"] * 3.6e6 == pytest.approx(ours, rel=1e-3)

@@ -1,0 +1,49 @@
+import importlib.util
+import struct
+import zipfile
+
+import pytest
+
+import heliofmu
+from heliofmu.fmus import build
+from heliofmu.fmus.native import toolchain
+from kit.hosts import Driven, unpack
+from kit.probe import PlainProbe, Probe
+
+needs_zig = pytest.mark.skipif(not importlib.util.find_spec("ziglang"), reason="needs ziglang")
+
+
+def test_a_plant_gives_the_same_in_both_runtimes():
+    python, native = (heliofmu.load("dish-brayton", runtime=each).run() for each in ("python", "native"))
+    assert native.timeseries.equals(python.timeseries)
+    assert native.summary["solver"]["runtime"] == "native"
+
+
+def test_where_pythonfmu_cannot_load_a_run_falls_back_and_says_so(monkeypatch):
+    monkeypatch.setattr(build, "why_python_unavailable", lambda: "pythonfmu has no binary for Darwin")
+    summary = heliofmu.load("dish-shade").run().summary
+    assert summary["solver"]["runtime"] == "native"
+    assert summary["warnings"] == ["Using the native runtime, since pythonfmu has no binary for Darwin."]
+
+
+def test_without_a_compiler_it_says_what_to_install(monkeypatch):
+    monkeypatch.setattr(toolchain, "_system_compiler", lambda: None)
+    monkeypatch.setattr(toolchain, "_has_zig", lambda: False)
+    with pytest.raises(heliofmu.InputError, match=r"no C compiler.*heliofmu\[native\]"):
+        heliofmu.load("dish-shade", runtime="native").run()
+
+
+def test_plain_python_cannot_be_native():
+    with pytest.raises(heliofmu.InputError, match="is plain Python"):
+        build.build_fmu(PlainProbe, "native")
+
+
+@needs_zig
+def test_zig_links_for_other_platforms_and_its_linux_binary_runs(tmp_path):
+    fmu = build.build_fmu(Probe, "native", platforms=["linux64", "aarch64-linux", "darwin64"])
+    with zipfile.ZipFile(fmu) as archive:
+        assert struct.unpack_from("<H", archive.read("binaries/aarch64-linux/Probe.so"), 18) == (183,)  # EM_AARCH64
+        assert struct.unpack_from(">II", archive.read("binaries/darwin64/Probe.dylib")) == (0xCAFEBABE, 2)
+    with Driven(unpack(fmu, tmp_path)) as probe:
+        probe.start().step(1e4)
+        assert probe["T"] == 300

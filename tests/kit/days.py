@@ -1,0 +1,34 @@
+"""What each subsystem is given in the plants that use it."""
+
+import functools
+
+import heliofmu
+from heliofmu.fmus.build import fastest_runtime
+from heliofmu.models.variables import Role
+from heliofmu.scenarios.document import bundled_names
+from heliofmu.scenarios.scenario import read_scenario
+
+STEP = 600.0
+
+
+@functools.cache
+def _all_days():
+    found = {}
+    variants = [("air-heater", {"turbomachinery.model": "fixed-turbocharger"})]
+    for name, values in [*((name, {}) for name in bundled_names()), *variants]:
+        parts = read_scenario(name, values).parts.values()
+        days = [(part, part.named(Role.INLET), []) for part in parts]
+        with heliofmu.load(name, step=STEP, runtime=fastest_runtime(), set=values) as plant:
+            while plant.time < 86400:
+                plant.step()
+                for part, inlets, day in days:
+                    day.append({key: plant.get(f"{part.name}.{key}") for key in inlets})
+        for part, _, day in days:
+            found.setdefault(part.model, []).append((part.values, day))
+    return found
+
+
+def working_days(model):
+    """For each plant that has it: its parameters, and its inputs at each step of a day."""
+    assert model in _all_days(), f"No plant has a {model.__name__}. Add one to the variants here."
+    return _all_days()[model]

@@ -1,0 +1,81 @@
+"""No declared parameter is dead."""
+
+import numpy as np
+import pytest
+
+from heliofmu.fmus.catalogue import bundled_models
+from heliofmu.fmus.engines import address_of, methods
+from heliofmu.fmus.interface import start_record
+from heliofmu.models.variables import Role
+from kit.days import STEP, working_days
+
+TRIALS = 150
+
+
+def named(model, role):
+    return [each for each in model.variables.values() if each.role is role]
+
+
+def moved(variable, value, random):
+    """Another valid value. A zero, which often stands for "off", becomes something."""
+    if variable.kind is bool:
+        return not value
+    if variable.choices:
+        return random.choice([each for each in variable.choices.values() if each != value])
+    if variable.kind is int:
+        return value + 1 if variable.admits(value + 1) else value - 1
+    if np.all(value) and variable.admits(0) and random.random() < 0.15:
+        return 0 * value
+    typical = value if np.any(value) else variable.nominal * 10 ** random.uniform(-2, 1)
+    other = np.clip(
+        typical * np.exp(random.normal() * random.choice([0.03, 0.3, 2])), variable.minimum, variable.maximum
+    )
+    return other if all(map(variable.admits, np.ravel(other))) else value
+
+
+def outputs(model, start, day):
+    """None if these parameters are refused."""
+    memory = bytearray(start.tobytes())
+    record, address = np.frombuffer(memory, model.dtype).reshape(()), address_of(memory)
+    initialize, step = methods(model, memory)
+    inlets, seen = record[[each.name for each in named(model, Role.INLET)]], []
+    inlets[...] = day[0]
+    if initialize(address, 0, 0):
+        return None
+    for number, inputs in enumerate(day):
+        inlets[...] = inputs
+        step(address, number * STEP, STEP)
+        seen.append(bytes(memory))
+    rows = np.frombuffer(b"".join(seen), model.dtype)
+    return np.column_stack([rows[each.name].reshape(len(day), -1) for each in named(model, Role.OUTLET)])
+
+
+def situation(model, random, wildness):
+    """A working day, with some of its parameters and inputs moved."""
+    values, day = working_days(model)[random.integers(len(working_days(model)))]
+    start = np.frombuffer(bytearray(start_record(model, values)), model.dtype).reshape(())
+    for each in named(model, Role.PARAMETER):
+        if random.random() < wildness * (4 if each.kind is not float else 1):
+            start[each.name] = moved(each, start[each.name][()], random)
+    inputs = [dict(row) for row in day]
+    for each in named(model, Role.INLET):
+        for row in inputs if random.random() < 3 * wildness else ():
+            row[each.name] = moved(each, row[each.name], random) if random.random() < 0.3 else row[each.name]
+    return start, [tuple(row.values()) for row in inputs]
+
+
+@pytest.mark.parametrize("model", bundled_models().values(), ids=list(bundled_models()))
+def test_each_parameter_changes_some_output(model):
+    random, idle = np.random.default_rng(0), {each.name: each for each in named(model, Role.PARAMETER)}
+    for trial in range(TRIALS):
+        start, day = situation(model, random, 0.0 if trial < 3 else 0.12)
+        usual = outputs(model, start, day)
+        for name in list(idle) if usual is not None and np.isfinite(usual).all() else ():
+            other = start.copy()
+            other[name] = moved(idle[name], start[name][()], random)
+            changed = outputs(model, other, day)
+            if changed is not None and not np.allclose(changed, usual, rtol=1e-9, atol=0):
+                del idle[name]
+        if not idle:
+            break
+    assert list(idle) == []
