@@ -6,7 +6,7 @@ SOURCE := app fmus models orchestrator scenarios support
 # The strict editable mode links each file into place, so that mypy sees the package.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 
-.PHONY: demo test lint install bench clean FORCE
+.PHONY: demo test lint install bench docs clean FORCE
 
 demo: $(VENV)/linked
 	$(BIN)/heliofmu run dish-brayton --weather greensboro
@@ -22,7 +22,10 @@ lint: install
 install: $(VENV)/extra-test $(VENV)/linked
 
 bench: install $(VENV)/extra-bench
-	$(BIN)/python benchmarks/run.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/run.py $(ONLY) $(if $(WEATHER),--weather "$(WEATHER)")
+
+docs: install
+	PYTHONPATH=tests $(BIN)/python -m kit.manual $(if $(WEATHER),"$(WEATHER)")
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -17,7 +17,7 @@ class HeldInterrupts:
     _handlers: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
-        self._in_main_thread = threading.current_thread() is threading.main_thread()
+        self._in_main_thread = threading.get_ident() == threading.main_thread().ident
         if self._in_main_thread:
             if HeldInterrupts._depth == 0:
                 for number in (signal.SIGINT, signal.SIGTERM):

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from heliofmu.orchestrator.instance import Instance, Value
 from heliofmu.orchestrator.interrupts import HeldInterrupts
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.messages import DISCARD, FATAL
-from heliofmu.orchestrator.plan import Row, Status
+from heliofmu.orchestrator.plan import CONTROL, Row, Status
 from heliofmu.orchestrator.system import Connection, Series, Settings, split
 from heliofmu.orchestrator.wiring import UNIT_FUNCTIONS, Wiring
 from heliofmu.support import machine_code
@@ -97,8 +97,10 @@ class Master:
         rows = max(16, _LOG_BYTES // (8 * (1 + len(watched) + len(connections))))
         self.wiring = Wiring(descriptions, connections, series, watched, self.settings, rows, readings)
         self._plan, self._address = self.wiring.plan, self.wiring.block.ctypes.data
-        self._control = self._plan.controls[0]
-        self._control["log_limit"] = 16
+        # Through ctypes, since numpy's fields would cost a bench more than its step.
+        self._control: Any = np.ctypeslib.as_ctypes_type(CONTROL).from_buffer(self._plan.controls)
+        self._control.log_limit = 16
+        self._margin = SAME_TIME * self.settings.step
         for unit, name in zip(self._plan.units, self.wiring.order, strict=True):
             unit["component"] = self.instances[name].component
             for field, function in UNIT_FUNCTIONS.items():
@@ -120,7 +122,7 @@ class Master:
                 instance.enter_initialisation(self.settings.start)
             machine_code.load(loop_recipe(), "master_initialize", release_gil=True)(self._address, 0.0, 0.0)
             # An FMU that refuses its parameters says why only on leaving initialisation.
-            failure = self._failure() if self._control["status"] else None
+            failure = self._failure() if self._control.status else None
             for instance in self.instances.values():
                 if not instance.dead:
                     instance.exit_initialisation()
@@ -132,15 +134,15 @@ class Master:
 
     @property
     def time(self) -> float:
-        return float(self._control["time"])
+        return float(self._control.time)
 
     @property
     def counts(self) -> dict[str, int]:
         """Accepted steps, sweeps over the instances, and steps that were tried again shorter."""
-        return {name: int(self._control[name]) for name in ("steps", "iterations", "rejected")}
+        return {name: getattr(self._control, name) for name in ("steps", "iterations", "rejected")}
 
     def has_reached(self, moment: float) -> bool:
-        return self.time >= moment - SAME_TIME * self.settings.step
+        return bool(self._control.time >= moment - self._margin)
 
     def advance(self, until: float) -> NDArray[np.float64]:
         """Step towards `until` for a fraction of a second, and return the `log` of those steps."""
@@ -154,18 +156,18 @@ class Master:
             elapsed = time.perf_counter() - began
         self.seconds += elapsed
         control = self._control
-        if control["status"]:
+        if control.status:
             self._running = False
             raise SimulationError(f"The step from t = {self.time:.10g} s failed: {self._failure()}.")
-        if control["logged"] == control["log_limit"] or elapsed > _CHUNK_SECONDS:
-            rows = control["logged"] * min(_CHUNK_SECONDS / (elapsed + 1e-9), 8.0)
-            control["log_limit"] = min(max(int(rows), 1), len(self._plan.log))
+        if control.logged == control.log_limit or elapsed > _CHUNK_SECONDS:
+            rows = control.logged * min(_CHUNK_SECONDS / (elapsed + 1e-9), 8.0)
+            control.log_limit = min(max(int(rows), 1), len(self._plan.log))
         return self.log
 
     @property
     def log(self) -> NDArray[np.float64]:
         """The steps of the last `advance`, even if it failed: the time, then a `column` for each signal."""
-        return self._plan.log[: self._control["logged"]]
+        return self._plan.log[: self._control.logged]
 
     def column(self, name: str) -> int:
         return 1 + self.wiring.signals[name]
@@ -180,19 +182,19 @@ class Master:
 
     def _failure(self) -> str:
         control = self._control
-        status, culprit = Status(control["status"]), int(control["culprit"])
-        shortest = f", with a step of {control['failed_step']:.3g} s" if control["failed_step"] else ""
+        status, culprit = Status(control.status), control.culprit
+        shortest = f", with a step of {control.failed_step:.3g} s" if control.failed_step else ""
         if status in (Status.DISAGREES, Status.NOT_FINITE):
             name = list(self.wiring.signals)[culprit]
             if status == Status.NOT_FINITE:
                 return f"{name} became {self._plan.signals[Row.NOW, culprit]}{shortest}"
-            return f"{name} did not converge; its residual was {control['residual']:.3g} of its nominal{shortest}"
+            return f"{name} did not converge; its residual was {control.residual:.3g} of its nominal{shortest}"
         instance = self.instances[self.wiring.order[culprit]]
-        instance.dead = control["fmi_status"] == FATAL
+        instance.dead = control.fmi_status == FATAL
         reason = instance.messages.take()
         if status == Status.DISCARDED:
             return f"{instance.name} discarded it{shortest}" + (f": {reason}" if reason else "")
-        wordless = "it asked to stop" if control["fmi_status"] == DISCARD else "it gave no reason"
+        wordless = "it asked to stop" if control.fmi_status == DISCARD else "it gave no reason"
         return f"{instance.name}: {reason or wordless}"
 
     def get(self, name: str) -> Value:

@@ -36,7 +36,7 @@ def write_structure(structure: Structure, descriptions: Mapping[str, Description
     SubElement(_openmodelica_annotation(system), "oms:FixedStepMaster", master)
     _add_units(root, descriptions)
     times = {"startTime": repr(structure.start), "stopTime": repr(structure.stop)}
-    results = {"resultFile": f"{name}_res.mat", "loggingInterval": "0", "bufferSize": "100", "signalFilter": ""}
+    results = {"resultFile": f"{name}_res.mat", "loggingInterval": "0", "bufferSize": "100", "signalFilter": ".*"}
     _openmodelica_annotation(SubElement(root, "ssd:DefaultExperiment", times)).attrib.update(results)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True))

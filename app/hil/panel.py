@@ -27,6 +27,7 @@ class Panel:
         self._simulation, self.lockstep = simulation, lockstep
         scenario, master = simulation.scenario, simulation.master
         self._plan = master.wiring.plan
+        self._signals, self._links = self._plan.signals[Row.NOW].data, self._plan.links.view("u1").data
         sources, targets = ({getattr(each, end) for each in scenario.connections} for end in ("source", "target"))
         inlets, outlets = (
             [f"{part.name}.{key}" for part in scenario.parts.values() for key in part.named(role)]
@@ -42,6 +43,7 @@ class Panel:
         self._sensed = np.array([master.wiring.links[name] for name in sensed], int)
         self._shown = np.array([master.wiring.signals[name] for name in shown], int)
         self._places = {name: master.place_of(name) for name in supplied}
+        self._table: Any = self._plan.table.data
         self._lock = threading.Lock()
         self._pending: dict[str, Any] = {}
         self.commanded: dict[str, Any] = {name: each.kind(master.get(name)) for name, each in self.commands.items()}
@@ -54,7 +56,7 @@ class Panel:
 
     def publish(self) -> None:
         """One assignment, so that a reader has the whole of one step or the whole of the next."""
-        self._frame = self._simulation.time, self._plan.signals[Row.NOW.value].tobytes(), self._plan.links.tobytes()
+        self._frame = self._simulation.time, self._signals.tobytes(), self._links.tobytes()
 
     def pass_commands(self) -> None:
         if self._pending:
@@ -62,7 +64,7 @@ class Panel:
                 pending, self._pending = self._pending, {}
             for name, value in pending.items():
                 if name in self._places:
-                    self._plan.table[self._places[name]] = value
+                    self._table[self._places[name]] = value
                 else:
                     self._simulation.master.set(name, value)
 

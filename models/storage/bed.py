@@ -43,8 +43,9 @@ class Bed(Subsystem):
     fluid_mass: float = state("kg", "In each cell; zero for a gas")
     T_rock: Array = state("K", "Mean of each cell", size=MOST_CELLS)
     T_rock_slope: Array = state("K", "From the middle of each cell to its lower face", size=MOST_CELLS)
-    h_fluid: Array = state("J/kg", "Mean of each cell", size=MOST_CELLS)
-    h_fluid_slope: Array = state("J/kg", "From the middle of each cell to its lower face", size=MOST_CELLS)
+    # A gas holds no heat, so these need not be saved. A bed of liquid makes them states.
+    h_fluid: Array = scratch(MOST_CELLS, "Mean of each cell, J/kg")
+    h_fluid_slope: Array = scratch(MOST_CELLS, "From the middle of each cell to its lower face, J/kg")
     work: Array = scratch((13, MOST_CELLS), "For the scheme")
 
     def fluid_enthalpy(self, T: float) -> float:
@@ -56,8 +57,12 @@ class Bed(Subsystem):
     def fluid_cp(self, T: float) -> float:
         raise NotImplementedError
 
-    def exchange_coefficient(self, mass_flux: float, T: float) -> float:
-        """h_v, W/(m3 K), at a mass flux over the whole cross-section."""
+    def set_flow(self, m_flow: float) -> None:
+        """Prepare `exchange_coefficient`, which is asked of every cell."""
+        raise NotImplementedError
+
+    def exchange_coefficient(self, T: float) -> float:
+        """h_v, W/(m3 K)."""
         raise NotImplementedError
 
     @property
@@ -115,7 +120,7 @@ class Bed(Subsystem):
             now.rock[along], now.rock_slope[along] = h, sign * cp * self.T_rock_slope[cell]
             now.fluid[along], now.fluid_slope[along] = self.h_fluid[cell], sign * self.h_fluid_slope[cell]
             cells.rock_mass[along] = self.cell_capacity / cp
-            cells.exchange[along] = self.exchange_coefficient(m_flow / self.area, T) * self.cell_volume / cp
+            cells.exchange[along] = self.exchange_coefficient(T) * self.cell_volume / cp
             cells.rock_low[along], cells.rock_high[along] = h + cp * (T_low - T), h + cp * (T_high - T)
             cells.rock_before[along] = h
         h_low, h_high = self.fluid_enthalpy(T_low), self.fluid_enthalpy(T_high)

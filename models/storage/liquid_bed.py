@@ -3,11 +3,11 @@
 import math
 from enum import IntEnum
 
-from heliofmu.models import Array, parameter, scratch
+from heliofmu.models import Array, parameter, scratch, state
 from heliofmu.models.numerics import clip
 from heliofmu.models.properties import liquids
 from heliofmu.models.properties.liquids import Liquid
-from heliofmu.models.storage.bed import Bed
+from heliofmu.models.storage.bed import MOST_CELLS, Bed
 
 
 class Filler(IntEnum):
@@ -45,6 +45,8 @@ class LiquidBed(Liquid, Bed):
     h_volumetric: float = parameter(0.0, "W/(m3.K)", "A fixed exchange coefficient; 0 uses the film's", at_least=0)
     conduction: bool = parameter(True, "1", "Whether heat is conducted along the bed")
 
+    h_fluid: Array = state("J/kg", "Mean of each cell", size=MOST_CELLS)
+    h_fluid_slope: Array = state("J/kg", "From the middle of each cell to its lower face", size=MOST_CELLS)
     h_v_ends: Array = scratch(2, "The exchange coefficient at T_cold and T_hot, for the present flow")
 
     @property
@@ -78,7 +80,7 @@ class LiquidBed(Liquid, Bed):
         self.h_v_ends[0] = self.film(m_flow / self.area, self.T_cold)
         self.h_v_ends[1] = self.film(m_flow / self.area, self.T_hot)
 
-    def exchange_coefficient(self, mass_flux: float, T: float) -> float:
+    def exchange_coefficient(self, T: float) -> float:
         """Interpolated, since the correlation in every cell would cost more than the scheme."""
         return float(self.h_v_ends[0] + clip(self.theta(T), 0.0, 1.0) * (self.h_v_ends[1] - self.h_v_ends[0]))
 
@@ -91,7 +93,7 @@ class LiquidBed(Liquid, Bed):
             T = self.T_rock[cell]
             cp = self.fluid_cp(T)
             held = 1 / (1 / self.cell_capacity + 1 / (self.fluid_mass * cp))
-            passed = -held * math.expm1(-self.exchange_coefficient(0.0, T) * self.cell_volume * dt / held)
+            passed = -held * math.expm1(-self.exchange_coefficient(T) * self.cell_volume * dt / held)
             heat = passed * (self.fluid_temperature(self.h_fluid[cell]) - T)
             tilt = passed * (self.h_fluid_slope[cell] / cp - self.T_rock_slope[cell])
             self.T_rock[cell] += heat / self.cell_capacity

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from heliofmu.models import parameter
+from heliofmu.models import Array, parameter, scratch
 from heliofmu.models.properties import air
 from heliofmu.models.storage.air_store import AirStore
 from heliofmu.models.storage.bed import Bed
@@ -32,6 +32,8 @@ class PackedBed(Bed, AirStore):
     T_start: float = parameter(293.15, "K", "Of the whole bed", above=0)
     hold_until: float = parameter(0.0, "s", "The bed keeps its starting state until this time", at_least=0)
 
+    h_v: Array = scratch(1, "The exchange coefficient, for the present flow")
+
     def fluid_enthalpy(self, T: float) -> float:
         return air.enthalpy(T)
 
@@ -41,8 +43,11 @@ class PackedBed(Bed, AirStore):
     def fluid_cp(self, T: float) -> float:
         return air.cp(T)
 
-    def exchange_coefficient(self, mass_flux: float, T: float) -> float:
-        return float(700 * (mass_flux / self.rock_diameter) ** 0.76)
+    def set_flow(self, m_flow: float) -> None:
+        self.h_v[0] = 700 * (m_flow / self.area / self.rock_diameter) ** 0.76
+
+    def exchange_coefficient(self, T: float) -> float:
+        return float(self.h_v[0])
 
     def initialize(self, t: float) -> None:
         self.fill(self.T_start, 0.0)
@@ -85,5 +90,6 @@ class PackedBed(Bed, AirStore):
             share = self.share_for(h_out)
             if share < 1e-9:
                 return 0.0, h_out
+            self.set_flow(share * self.m_flow)
             h_out = self.try_flow(share * self.m_flow, self.T_in, downward, dt)
         return share, h_out

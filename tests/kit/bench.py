@@ -42,7 +42,9 @@ class Served:
 def served(out, *options, env=None):
     command = [sys.executable, "-m", "heliofmu", "serve", EXAMPLE / "bench.toml", "--external", "controller"]
     command += ["--out", out, "--no-report", *map(str, options)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ | (env or {})) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=os.environ | (env or {})
+    ) as process:
         try:
             yield Served(process, out)
         finally:

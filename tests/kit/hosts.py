@@ -149,8 +149,7 @@ def read_columns(path, rename=str):
     return dict(zip(map(rename, header), values.T, strict=False))
 
 
-def run_ecos(path, stop, step, folder, *options):
-    """Its results by `instance.name`. It runs in `folder`, with no environment variables."""
+def ecos_command(path, stop, step):
     package = importlib.util.find_spec("ecospy")
     if package is None:
         pytest.skip("ecospy is not installed")
@@ -158,8 +157,13 @@ def run_ecos(path, stop, step, folder, *options):
     (tbb, *_) = (file.locate() for file in metadata.files("tbb") if file.name == "libtbb.so.12")
     # The dynamic linker runs it though it is not marked executable, and finds TBB without a variable.
     linker = ["/lib64/ld-linux-x86-64.so.2", "--library-path", tbb.resolve().parent]
-    command = [*linker, program, "simulate", "--path", path, "--stopTime", str(stop), "--stepSize", str(step)]
-    done = subprocess.run([*command, *options], cwd=folder, env={}, capture_output=True, text=True, timeout=300)
+    return [*linker, program, "simulate", "--path", path, "--stopTime", str(stop), "--stepSize", str(step)]
+
+
+def run_ecos(path, stop, step, folder):
+    """Its results by `instance.name`. It runs in `folder`, with no environment variables."""
+    command = ecos_command(path, stop, step)
+    done = subprocess.run(command, cwd=folder, env={}, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
     return read_columns(
         Path(folder) / f"{Path(path).stem}.csv",

@@ -62,10 +62,10 @@ def test_a_stopped_sweep_resumes_but_not_with_a_changed_scenario(tmp_path):
 
 def test_sobols_indices_are_those_of_ishigamis_function(tmp_path):
     vary = {f"it.{name}": (-np.pi, np.pi) for name in "xyz"}
-    options = {"sample": "sobol", "samples": 128, "show": ["metrics.value"], "out": tmp_path / "out"}
+    options = {"sample": "sobol", "samples": 256, "show": ["metrics.value"], "out": tmp_path / "out"}
     found = heliofmu.sweep(formula(tmp_path), vary, **options).sensitivity
-    assert found["first_order"].tolist() == pytest.approx([0.314, 0.442, 0], abs=0.12)
-    assert found["total"].tolist() == pytest.approx([0.558, 0.442, 0.244], abs=0.12)
+    assert found["first_order"].tolist() == pytest.approx([0.314, 0.442, 0], abs=0.1)
+    assert found["total"].tolist() == pytest.approx([0.558, 0.442, 0.244], abs=0.1)
 
 
 def test_a_latin_hypercube_fills_every_stratum_and_repeats_with_its_seed(tmp_path):

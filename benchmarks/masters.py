@@ -1,0 +1,47 @@
+"""One Jacobi pass over the same six native FMUs, against libcosim and ecos. Nothing is recorded."""
+
+import subprocess
+import zipfile
+
+from libcosimpy.CosimExecution import CosimExecution
+from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
+from measuring import faster, median, timed
+
+import heliofmu
+from kit.hosts import ecos_command
+
+STEPS = 86400
+
+
+def ours(ssp):
+    with heliofmu.load(ssp, step=1, master="jacobi", set={"record": []}) as plant:
+        plant.step()
+        return timed(lambda: plant.step(STEPS - 1))
+
+
+def libcosim(ssp):
+    log_output_level(CosimLogLevel.FATAL)
+    execution = CosimExecution.from_ssp_file(str(ssp), step_size=10**9)
+    execution.step(1)
+    return timed(lambda: execution.step(STEPS - 1))
+
+
+def ecos(ssp, *options):
+    def run(stop):
+        arguments = [*ecos_command(ssp, stop, 1), "--noCsv", *options]
+        return timed(lambda: subprocess.run(arguments, cwd=ssp.parent, capture_output=True, check=True))
+
+    return run(STEPS) - run(20)
+
+
+def rows(weather, folder):
+    heliofmu.load("dish-brayton", runtime="native").export(folder)
+    # Without our own notes in it, we too step the weather as an FMU.
+    ssp = folder / "bare.ssp"
+    with zipfile.ZipFile(folder / "dish-brayton.ssp") as full, zipfile.ZipFile(ssp, "w") as bare:
+        for name in (name for name in full.namelist() if not name.startswith("extra/")):
+            bare.writestr(name, full.read(name))
+    step = median(lambda: ours(ssp)) / STEPS
+    yield faster("Jacobi step; libcosim", step, median(lambda: libcosim(ssp), 3) / STEPS, 1)
+    best = min(median(lambda options=options: ecos(ssp, *options), 3) for options in ([], ["--noParallel"]))
+    yield faster("Jacobi step; ecos, the better of its two modes", step, best / STEPS, 1)

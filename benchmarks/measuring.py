@@ -1,0 +1,64 @@
+"""Timing, and the rows of the table. Each group's module has `rows(weather, folder)`."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import heliofmu
+
+
+def median(measure, repeats=5):
+    return statistics.median(measure() for _ in range(repeats))
+
+
+def timed(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def solver(scenario, values=None, **options):
+    return heliofmu.load(scenario, set={"record": [], **(values or {})}, **options).run().summary["solver"]
+
+
+def command(*arguments, env=None):
+    """The seconds that `heliofmu ...` takes, and its peak memory in MB."""
+    program = Path(sys.executable).with_name("heliofmu")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    began = time.perf_counter()
+    process = subprocess.Popen([program, *map(str, arguments)], env=os.environ | (env or {}), **quiet)
+    peak = 0
+    while process.poll() is None:
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        peak = int(status.partition("VmHWM:")[2].split()[0]) if "VmHWM:" in status else peak
+        time.sleep(0.005)
+    if process.returncode:
+        raise RuntimeError(f"heliofmu {arguments} exited with {process.returncode}")
+    return time.perf_counter() - began, peak / 1024
+
+
+def show(seconds):
+    size, unit = next((pair for pair in ((1, "s"), (1e-3, "ms")) if seconds >= pair[0]), (1e-6, "µs"))
+    return f"{seconds / size:.3g} {unit}"
+
+
+def faster(work, ours, theirs, target):
+    ratio = theirs / ours
+    return (
+        work,
+        show(ours),
+        show(theirs),
+        f"{float(f'{ratio:.3g}'):g} times faster",
+        aim(f"{target:g}", ratio >= target),
+    )
+
+
+def within(work, seconds, target):
+    return work, show(seconds), "", "", aim(f"under {show(target)}", seconds < target)
+
+
+def aim(target, met):
+    return target + ("" if met else ", **missed**")
