@@ -62,6 +62,8 @@ def run(
                     add_report(error.result, simulation)
             raise
         result = finish()
+    if progress:
+        progress(1.0)  # a run that has become periodic ends early
     if report:
         add_report(result, simulation)
     return result

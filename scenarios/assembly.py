@@ -39,7 +39,10 @@ def seconds(moment: float | str, weather: Weather) -> float:
     if isinstance(moment, str) and any(mark in moment.strip()[1:].replace("e-", "") for mark in "-:/"):
         is_date = any(mark in moment for mark in "-/")
         return weather.time_of(moment) if is_date else time_of_day(moment)
-    return to_si(moment, "s")
+    try:
+        return to_si(moment, "s")
+    except InputError as error:
+        raise InputError(f'{error} Write a time as "90 min", "08:30", "06-21" or "2018-06-21".') from None
 
 
 def span_of(event: Event | Fault, weather: Weather) -> tuple[float, float]:

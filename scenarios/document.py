@@ -204,7 +204,7 @@ def _read_tables(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path.name} is larger than {MOST_BYTES // 2**20} MB, which no scenario is.")
-        text = decode(path.read_bytes(), path.name)
+        text = decode(path.read_bytes(), path.name).replace("\N{NO-BREAK SPACE}", " ")
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     try:
@@ -214,9 +214,9 @@ def _read_tables(path: Path) -> dict[str, Any]:
     version = tables.get("format")
     if version is None:
         raise InputError(f'{path.name}: "format = {FORMAT}" is missing. It belongs above the first table.')
-    if version != FORMAT or isinstance(version, bool):
+    if str(version) != str(FORMAT):
         raise InputError(f"{path.name}: format {version!r} is not one that this heliofmu reads, which is {FORMAT}.")
-    return tables
+    return tables | {"format": FORMAT}
 
 
 def _explain_syntax(error: Exception, text: str) -> str:

@@ -27,6 +27,8 @@ _LEAP_YEAR = 2004
 
 def read_file(name: str, content: bytes, options: WeatherOptions) -> Reading:
     sheet = Sheet(name, content)
+    if not sheet.head:
+        raise InputError(f"{name} is empty.")
     beginning = sheet.text[:20_000]
     try:
         if beginning.lstrip().startswith("{"):

@@ -69,9 +69,9 @@ def as_pvgis(reading: Reading, name: str) -> None:
 
 def _as_tmy3(reading: Reading, sheet: Sheet, place: int) -> None:
     reading.format, reading.stamp = "TMY3", "end"
-    with contextlib.suppress(ValueError, IndexError):
-        site = sheet.head[:place][-1][1][3:7]
-        reading.zone, reading.latitude, reading.longitude, reading.elevation = map(number, site)
+    for _, row in sheet.head[:place]:
+        with contextlib.suppress(ValueError):
+            reading.zone, reading.latitude, reading.longitude, reading.elevation = map(number, row[3:7])
 
 
 def _as_sam(reading: Reading, preamble: str) -> None:

@@ -114,7 +114,7 @@ def test_a_mistake_is_named(read, text, message):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_a_file_reads_the_same_however_it_was_saved(read, encoding, line_end):
-    text = (HEAD + '[storage]\nT_start = "870 °C"\n').replace("\n", line_end)
+    text = (HEAD + '[storage]\nT_start =\xa0"870 °C"\n').replace("\n", line_end)
     assert read(text.encode(encoding)).parts["storage"].values["T_start"] == pytest.approx(1143.15)
 
 

@@ -32,6 +32,7 @@ def draw(view: View, left: Sequence[str], right: Sequence[str] = ()) -> dict[str
             "showgrid": False,
             "zeroline": False,
             "tickmode": "auto",
+            "rangemode": "tozero",
         }
     return {"data": traces, "layout": layout}
 

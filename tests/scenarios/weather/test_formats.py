@@ -72,6 +72,7 @@ SAVINGS = {
     "lower case": str.lower,
     "padding commas": lambda text: text.replace("\n", ",,,\n"),
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n", 20),
+    "a note above the headings": lambda text: re.sub(r"(?m)^(?=Date \(|Timestamp)", "Checked in May\n", text),
     "a title": lambda text: "Weather of the site\n\n" + text,
 }
 
@@ -112,7 +113,8 @@ def test_columns_can_be_named(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "not a weather file"),
+        (b"", "is empty"),
+        (b"Dear colleague,\nhere it is.", "not a weather file"),
         (bytes(range(256)), "not a text file"),
         (b'{"a": 1}', "not a typical year from PVGIS"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
