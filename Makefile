@@ -25,7 +25,7 @@ bench: install $(VENV)/extra-bench
 	PYTHONPATH=tests $(BIN)/python benchmarks/run.py $(ONLY) $(if $(WEATHER),--weather "$(WEATHER)")
 
 docs: install
-	PYTHONPATH=tests $(BIN)/python -m kit.manual $(if $(WEATHER),"$(WEATHER)")
+	$(BIN)/python docs/generate.py $(if $(WEATHER),"$(WEATHER)")
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis

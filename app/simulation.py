@@ -16,7 +16,7 @@ from heliofmu.scenarios.assembly import Timeline, build_fmus, lay_out_time, star
 from heliofmu.scenarios.events import changeable
 from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.values import scalar_value
-from heliofmu.support.errors import InputError, SimulationError, suggest
+from heliofmu.support.errors import InputError, SimulationError
 
 Log = NDArray[np.float64]
 """A row for each step: its end time, then the columns that `Master.column` numbers."""
@@ -33,8 +33,8 @@ class Simulation:
         external: Collection[str] = (),
     ) -> None:
         """`announce` is told how many models must be compiled first. `external` subsystems are left out."""
+        self.parts = scenario.parts.without(external)
         self.scenario = scenario = _without(scenario, external)
-        self.parts = {name: part for name, part in scenario.parts.items() if name not in external}
         self.timeline = timeline or lay_out_time(scenario, _HORIZON)
         self.end_of_weather = min(self.timeline.weather.duration, max(self.timeline.stop, _HORIZON))
         self.runtime, note = choose_runtime(scenario.experiment.runtime)
@@ -117,11 +117,6 @@ class Simulation:
 
 def _without(scenario: Scenario, external: Collection[str]) -> Scenario:
     """Of these subsystems, only the outputs that others need can still be recorded or watched."""
-    for name in external:
-        if name not in scenario.parts:
-            raise InputError(f'--external: unknown subsystem "{name}".{suggest(name, scenario.parts)}')
-    if set(external) == set(scenario.parts):
-        raise InputError("--external leaves no subsystem to simulate.")
     sources = {connection.source for connection in scenario.connections}
 
     def remains(name: str | None) -> bool:

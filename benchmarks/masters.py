@@ -1,14 +1,13 @@
 """One Jacobi pass over the same six native FMUs, against libcosim and ecos. Nothing is recorded."""
 
 import subprocess
-import zipfile
 
 from libcosimpy.CosimExecution import CosimExecution
 from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
 from measuring import faster, median, timed
 
 import heliofmu
-from kit.hosts import ecos_command
+from kit.hosts import ecos_command, without_our_notes
 
 STEPS = 86400
 
@@ -37,10 +36,7 @@ def ecos(ssp, *options):
 def rows(weather, folder):
     heliofmu.load("dish-brayton", runtime="native").export(folder)
     # Without our own notes in it, we too step the weather as an FMU.
-    ssp = folder / "bare.ssp"
-    with zipfile.ZipFile(folder / "dish-brayton.ssp") as full, zipfile.ZipFile(ssp, "w") as bare:
-        for name in (name for name in full.namelist() if not name.startswith("extra/")):
-            bare.writestr(name, full.read(name))
+    ssp = without_our_notes(folder / "dish-brayton.ssp", folder / "bare.ssp")
     step = median(lambda: ours(ssp)) / STEPS
     yield faster("Jacobi step; libcosim", step, median(lambda: libcosim(ssp), 3) / STEPS, 1)
     best = min(median(lambda options=options: ecos(ssp, *options), 3) for options in ([], ["--noParallel"]))

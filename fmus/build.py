@@ -25,13 +25,8 @@ from heliofmu.support.sources import fingerprint
 Runtime = Literal["python", "native"]
 
 
-def why_native_unavailable() -> str | None:
-    """Why native FMUs cannot be built on this machine, or None if they can."""
-    return why_no_compiler()
-
-
 def fastest_runtime() -> Runtime:
-    return "python" if why_native_unavailable() else "native"
+    return "python" if why_no_compiler() else "native"
 
 
 def choose_runtime(requested: str) -> tuple[Runtime, str | None]:
@@ -41,7 +36,7 @@ def choose_runtime(requested: str) -> tuple[Runtime, str | None]:
     no_python = why_python_unavailable() if requested == "python" else None
     if requested == "python" and no_python is None:
         return "python", None
-    if no_native := why_native_unavailable():
+    if no_native := why_no_compiler():
         lead = f"Neither runtime works here: {no_python}, and" if no_python else "The native runtime cannot be used:"
         raise InputError(f"{lead} {no_native}")
     return "native", no_python and f"Using the native runtime, since {no_python}."

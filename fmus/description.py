@@ -16,6 +16,7 @@ from heliofmu.models.variables import Role
 from heliofmu.support.cache import digest
 from heliofmu.support.errors import InputError
 from heliofmu.support.sources import fingerprint
+from heliofmu.support.text import as_identifier
 from heliofmu.support.units import base_units
 from heliofmu.support.version import VERSION
 
@@ -70,7 +71,7 @@ def describe(heading: Heading, members: Sequence[Scalar], starts: Mapping[str, V
     SubElement(
         root,
         "CoSimulation",
-        modelIdentifier=re.sub(r"\W|^(?=\d)", "_", heading.name, flags=re.ASCII),
+        modelIdentifier=as_identifier(heading.name),
         needsExecutionTool=_text(heading.tool is not None),
         canHandleVariableCommunicationStepSize="true",
         canBeInstantiatedOnlyOncePerProcess=_text(heading.once_per_process),

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from numpy.ctypeslib import as_ctypes_type
 from numpy.typing import NDArray
 
 from heliofmu.orchestrator.instance import Instance, Value
 from heliofmu.orchestrator.interrupts import HeldInterrupts
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.messages import DISCARD, FATAL
-from heliofmu.orchestrator.plan import CONTROL, Row, Status
+from heliofmu.orchestrator.plan import SAME_TIME, Row, Status
 from heliofmu.orchestrator.system import Connection, Series, Settings, split
 from heliofmu.orchestrator.wiring import UNIT_FUNCTIONS, Wiring
 from heliofmu.support import machine_code
@@ -25,7 +26,6 @@ from heliofmu.support.errors import InputError, SimulationError
 
 _LOG_BYTES = 2**21
 _CHUNK_SECONDS = 0.1
-SAME_TIME = 1e-6
 SAVED_SECTIONS = ("controls", "links", "signals", "secants")
 
 
@@ -98,7 +98,7 @@ class Master:
         self.wiring = Wiring(descriptions, connections, series, watched, self.settings, rows, readings)
         self._plan, self._address = self.wiring.plan, self.wiring.block.ctypes.data
         # Through ctypes, since numpy's fields would cost a bench more than its step.
-        self._control: Any = np.ctypeslib.as_ctypes_type(CONTROL).from_buffer(self._plan.controls)
+        self._control: Any = as_ctypes_type(self._plan.controls.dtype).from_buffer(self._plan.controls)
         self._control.log_limit = 16
         self._margin = SAME_TIME * self.settings.step
         for unit, name in zip(self._plan.units, self.wiring.order, strict=True):

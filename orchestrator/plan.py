@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+SAME_TIME = 1e-6
+"""Times this close, as a share of the step, are one."""
 HISTORY = 6
 """How many past iterations Anderson's method draws on."""
 
@@ -90,12 +92,13 @@ HEADER = _record("offset rows columns")
 
 def pack(sections: Plan) -> tuple[NDArray[np.uint8], Plan]:
     """Copy the sections into one block, and return it with views of them there."""
-    sizes = [-(-section.nbytes // 8) * 8 for section in sections]
+    arrays: list[Any] = [*sections]
+    sizes = [-(-section.nbytes // 8) * 8 for section in arrays]
     offsets = np.cumsum([HEADER.itemsize * len(sections), *sizes])
     block = np.zeros(offsets[-1] // 8, "i8").view("u1")
     header = block[: offsets[0]].view(HEADER)
     views = []
-    for index, (section, dtype) in enumerate(zip(sections, SECTIONS, strict=True)):
+    for index, (section, dtype) in enumerate(zip(arrays, SECTIONS, strict=True)):
         header[index] = offsets[index], section.shape[0], section.shape[-1]
         view = block[offsets[index] : offsets[index] + section.nbytes].view(dtype).reshape(section.shape)
         view[...] = section

@@ -1,13 +1,13 @@
 """SystemStructure.ssd, valid against the schema and complete enough for OMSimulator."""
 
 import math
-import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from heliofmu.orchestrator.description import Description, Port
 from heliofmu.orchestrator.instance import Value
 from heliofmu.orchestrator.ssp import FMU_TYPE, NAMESPACES, Link, Structure
+from heliofmu.support.text import as_identifier
 from heliofmu.support.version import VERSION
 
 PARAMETER_SET = "initialValues"
@@ -21,7 +21,7 @@ def write_structure(structure: Structure, descriptions: Mapping[str, Description
     """`descriptions` are of the components' FMUs."""
     # The prefixes are written out, as several readers match them literally.
     prefixes = {f"xmlns:{prefix}": uri for prefix, uri in {**NAMESPACES, "oms": _OMS}.items()}
-    name = re.sub(r"\W|^(?=\d)", "_", structure.name, flags=re.ASCII)  # OMSimulator aborts on any other
+    name = as_identifier(structure.name)  # OMSimulator aborts on any other
     root = Element("ssd:SystemStructureDescription", prefixes, version="1.0", name=name)
     root.set("generationTool", f"heliofmu {VERSION}")
     if structure.description:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -149,6 +149,15 @@ class Parts(Mapping[str, Part]):
         if key not in self._parts[instance].scalars:
             raise InputError(f'{instance} has no variable "{key}".{suggest(key, self._parts[instance].scalars)}')
         return self._parts[instance].scalars[key]
+
+    def without(self, external: Collection[str]) -> dict[str, Part]:
+        """Those that remain when a host or a client supplies these."""
+        for name in external:
+            if name not in self:
+                raise InputError(f'--external: unknown subsystem "{name}".{suggest(name, self)}')
+        if set(external) == set(self):
+            raise InputError("--external leaves no subsystem.")
+        return {name: part for name, part in self.items() if name not in external}
 
     def parameter(self, name: str) -> float:
         """The value of a parameter, given or default."""

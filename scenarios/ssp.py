@@ -19,6 +19,7 @@ from heliofmu.scenarios.connections import conversion
 from heliofmu.scenarios.document import SECTIONS
 from heliofmu.support import cache
 from heliofmu.support.errors import InputError
+from heliofmu.support.text import as_identifier
 
 if TYPE_CHECKING:
     from heliofmu.scenarios.scenario import Scenario
@@ -102,7 +103,7 @@ class _System:
         self._descriptions: dict[str, Description] = {name: read_description(fmu) for name, fmu in fmus.items()}
         self._names = {name: name for name in signals}
         for component in self._fmus:
-            name = re.sub(r"\W|^(?=\d)", "_", component, flags=re.ASCII)
+            name = as_identifier(component)
             while name in SECTIONS or name in self._names.values():
                 name += "_"
             self._names[component] = name

@@ -1,6 +1,7 @@
-"""Text files as people's programs save them."""
+"""Text as people's programs save it, and names as other programs need them."""
 
 import codecs
+import re
 
 from heliofmu.support.errors import InputError
 
@@ -34,3 +35,8 @@ def _encoding(content: bytes) -> str:
         if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
             return encoding
     return "utf-8"
+
+
+def as_identifier(name: str) -> str:
+    """With underscores for all that C and Modelica do not allow in a name."""
+    return re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)

@@ -1,6 +1,6 @@
-from pathlib import Path
-
 import pytest
+
+from kit.weather import REAL_FILES
 
 
 def pytest_sessionstart(session):
@@ -15,8 +15,6 @@ def pytest_sessionstart(session):
 
 @pytest.fixture(scope="session")
 def shared_weather():
-    """A folder of real weather files beside the repository. They are not ours to ship."""
-    folder = Path(__file__).parents[2] / "shared" / "weather"
-    if not folder.is_dir():
+    if not REAL_FILES.is_dir():
         pytest.skip("the folder of real weather files is absent")
-    return folder
+    return REAL_FILES

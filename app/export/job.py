@@ -14,7 +14,7 @@ from heliofmu.orchestrator.description import open_archive
 from heliofmu.scenarios.assembly import lay_out_time
 from heliofmu.scenarios.parts import Part
 from heliofmu.scenarios.scenario import Scenario
-from heliofmu.support.errors import InputError, suggest
+from heliofmu.support.errors import InputError
 from heliofmu.support.machine_code import Recipe
 
 _REPEATED_FOR = 366 * DAY
@@ -37,7 +37,7 @@ class Job:
         self.scenario, self.request, self._announce = scenario, request, announce
         self.notes: list[str] = []
         self._check()
-        self.parts = {name: part for name, part in scenario.parts.items() if name not in request.external}
+        self.parts = scenario.parts.without(request.external)
         self.runtime = self._choose_runtime()
         for part in self.parts.values():
             self._check_part(part)
@@ -45,17 +45,12 @@ class Job:
         self.end = min(self.timeline.weather.duration, max(self.timeline.stop, _REPEATED_FOR)) + _OVERRUN
 
     def _check(self) -> None:
-        request, parts = self.request, self.scenario.parts
+        request = self.request
         folders(request.platforms)
         if not request.single and (request.external or request.weather_inputs):
             raise InputError("--external and --weather-inputs need --single. Separate FMUs have those inputs already.")
-        for name in request.external:
-            if name not in parts:
-                raise InputError(f'--external: unknown subsystem "{name}".{suggest(name, parts)}')
         if any(fault.kind != "cloud" for fault in self.scenario.faults):
             raise InputError("Of the faults in [[events]], only clouds can be exported. Remove the others.")
-        if set(request.external) == set(parts):
-            raise InputError("--external leaves no subsystem to export.")
 
     def _choose_runtime(self) -> Runtime:
         request, requested = self.request, self.scenario.experiment.runtime

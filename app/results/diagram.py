@@ -7,6 +7,7 @@ from heliofmu.reference import kind_of
 from heliofmu.scenarios.scenario import Scenario
 
 _COLUMN, _LINE, _BOX = 176, 14, 44
+_BACKGROUND = '<rect width="100%" height="100%" fill="white"/>'
 _STYLE = (
     "<style>.flow{stroke:#9aa3af;fill:none;marker-end:url(#tip)}.part{fill:#1f6fb2}.given{fill:#d9730d}"
     ".names{fill:#f5f6f8;stroke:#c9ced6}.plant text{text-anchor:middle;font:11px system-ui,sans-serif;fill:#22272e}"
@@ -41,7 +42,7 @@ def connection_diagram(scenario: Scenario) -> str:
     width = _COLUMN * len(names)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="plant" width="{width}" viewBox="0 0 {width} {bottom}">'
-        f"{_STYLE}{''.join(shapes)}</svg>"
+        f"{_STYLE}{_BACKGROUND}{''.join(shapes)}</svg>"
     )
 
 

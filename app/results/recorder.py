@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from heliofmu.orchestrator.plan import SAME_TIME
 from heliofmu.results.folder import ResultFolder
 from heliofmu.results.result import Result
 from heliofmu.results.summary import Summariser
@@ -38,7 +39,7 @@ class Recorder:
         self._summariser.add(log)
         timeline = self._simulation.timeline
         count = (log[:, 0] - timeline.start) / self._interval
-        margin = 1e-6 * self._simulation.master.settings.step
+        margin = SAME_TIME * self._simulation.master.settings.step
         due = (np.abs(count - np.rint(count)) * self._interval < margin) | (log[:, 0] > timeline.stop - margin)
         rows = log[due][:, self._columns]
         if self._folder is None:

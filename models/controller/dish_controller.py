@@ -3,11 +3,11 @@
 from enum import IntEnum
 
 from heliofmu.models import Subsystem, inlet, outlet, parameter, state
+from heliofmu.models.controller.defocusing import shed_for
 from heliofmu.models.numerics import clip, ramp
 from heliofmu.models.storage.air_store import StoreMode
 
-# Roughly how far the turbine inlet falls, K, for all of each command. They set how quickly the
-# commands find their values, and not what those are.
+# Roughly how far the turbine inlet falls, K, for all of each command. See `shed_for`.
 _KELVIN_PER_DEFOCUS = 700.0
 _KELVIN_PER_BYPASS = 1500.0
 
@@ -39,9 +39,6 @@ class DishController(Subsystem):
     Under the thermostat rule the store takes only heat that the turbine cannot, and is used only while
     it makes the air hotter, so it does no harm. The daily rule is the paper's: all the air crosses the
     bed in strong sun, and again in the afternoon until the day's gain is spent.
-
-    Defocusing and the bypass move from where they stand, in proportion to the temperature error. An
-    iterating master finds where they come to rest; under any other they act as integral controllers.
     """
 
     overload: int = parameter(Overload.DEFOCUS, "1", "How sunlight beyond the turbine's limit is shed")
@@ -102,8 +99,7 @@ class DishController(Subsystem):
         self.bypass = 0.0
         excess = self.T_turbine_in - self.T_target
         if self.focus > 0 and self.overload == Overload.DEFOCUS and self.dni > 0:
-            shed = 1 - self.focus_actual
-            self.focus = 1 - clip(shed + (excess - self.defocus_band * shed) / _KELVIN_PER_DEFOCUS, 0.0, 1.0)
+            self.focus = 1 - clip(shed_for(excess, self.defocus_band, self.focus_actual, _KELVIN_PER_DEFOCUS), 0.0, 1.0)
         elif running and self.overload == Overload.BYPASS:
             self.bypass = clip(self.bypass_actual + excess / _KELVIN_PER_BYPASS, 0.0, 1.0)
 

@@ -3,12 +3,12 @@
 from enum import IntEnum
 
 from heliofmu.models import Subsystem, inlet, outlet, parameter, state
+from heliofmu.models.controller.defocusing import shed_for
 from heliofmu.models.numerics import clip, ramp
 from heliofmu.models.storage.air_store import StoreMode
 from heliofmu.models.turbomachinery.air_supply import AirPath
 
-# Roughly how far the wall and the speed fall for all of the defocus. They set how quickly the command
-# finds its value, and not what that is.
+# Roughly how far the wall and the speed fall for all of the defocus. See `shed_for`.
 _KELVIN_PER_DEFOCUS = 600.0
 _SPEED_PER_DEFOCUS = 1.0
 
@@ -27,9 +27,7 @@ class HeaterMode(IntEnum):
 class HeaterController(Subsystem):
     """Starts the turbocharger, falls back on the blower in weak sun, and protects the tubes and the shaft.
 
-    The sun is measured as the load factor: what the tubes could absorb, over its peak. The defocus moves
-    from where it stands, in proportion to the excess. An iterating master finds where it comes to rest;
-    under any other it acts as an integral controller.
+    The sun is measured as the load factor: what the tubes could absorb, over its peak.
     """
 
     irradiance_peak: float = parameter(
@@ -115,8 +113,9 @@ class HeaterController(Subsystem):
         return self.load_factor >= (load * (1 - self.hysteresis) if already else load)
 
     def safe_focus(self) -> float:
-        shed = 1 - self.focus_actual
-        too_hot = (self.T_wall - self.T_defocus - self.defocus_band * shed) / _KELVIN_PER_DEFOCUS
-        too_fast = (self.speed - self.speed_defocus - (1 - self.speed_defocus) * shed) / _SPEED_PER_DEFOCUS
+        too_hot = shed_for(self.T_wall - self.T_defocus, self.defocus_band, self.focus_actual, _KELVIN_PER_DEFOCUS)
+        too_fast = shed_for(
+            self.speed - self.speed_defocus, 1 - self.speed_defocus, self.focus_actual, _SPEED_PER_DEFOCUS
+        )
         allowed = ramp(self.m_flow, 0.5 * self.m_flow_focus, self.m_flow_focus)
-        return clip(1 - shed - max(too_hot, too_fast), 0.0, allowed)
+        return clip(1 - max(too_hot, too_fast), 0.0, allowed)

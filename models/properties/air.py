@@ -89,6 +89,11 @@ def viscosity(T: float) -> float:
     return polynomial(1e-3 * clip(T, T_MIN, T_MAX), _VISCOSITY)
 
 
+def kinematic_viscosity(T: float, p: float) -> float:
+    """m2/s."""
+    return viscosity(T) / density(T, p)
+
+
 def conductivity(T: float) -> float:
     """W/(m K)."""
     return polynomial(1e-3 * clip(T, T_MIN, T_MAX), _CONDUCTIVITY)

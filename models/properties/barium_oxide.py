@@ -21,8 +21,3 @@ P_OXYGEN_MAX = 100 * ATMOSPHERE
 def equilibrium_temperature(p_oxygen: float) -> float:
     """Above it the peroxide gives off oxygen against this partial pressure, and below it takes oxygen up."""
     return _SLOPE / (_INTERCEPT - math.log10(min(max(p_oxygen, 1e-30), P_OXYGEN_MAX) / ATMOSPHERE))
-
-
-def equilibrium_pressure(T: float) -> float:
-    """Of oxygen, Pa: the inverse of `equilibrium_temperature`."""
-    return ATMOSPHERE * math.pow(10.0, _INTERCEPT - _SLOPE / T)

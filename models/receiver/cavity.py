@@ -102,7 +102,7 @@ class Cavity(Subsystem):
             return self.h_convection
         length = self.aperture * math.sqrt(2 / math.pi)
         T_film = (11 * T + 3 * self.T_amb) / 16
-        kinematic_viscosity = air.viscosity(T_film) / air.density(T_film, self.p_amb)
+        kinematic_viscosity = air.kinematic_viscosity(T_film, self.p_amb)
         grashof = GRAVITY * abs(T - self.T_amb) * length**3 / (T_film * kinematic_viscosity**2)
         nusselt = 0.52 * abs(math.cos(self.tilt)) ** 3.2 * math.sqrt(math.sqrt(grashof * air.prandtl(T_film)))
         return float(2 * air.conductivity(T_film) / length * nusselt)

@@ -24,7 +24,7 @@ def bare_loss_coefficient(T_wall: float, T_amb: float, p_amb: float, diameter: f
     """Radiation and free convection (Churchill and Chu, 1975) from bare steel, W/(m2 K) (4.23-4.26)."""
     T_film = 0.5 * (T_wall + T_amb)
     prandtl = air.prandtl(T_film)
-    kinematic_viscosity = air.viscosity(T_film) / air.density(T_film, p_amb)
+    kinematic_viscosity = air.kinematic_viscosity(T_film, p_amb)
     rayleigh = GRAVITY * abs(T_wall - T_amb) * diameter**3 * prandtl / (T_film * kinematic_viscosity**2)
     nusselt = (0.60 + 0.387 * rayleigh ** (1 / 6) / (1 + (0.559 / prandtl) ** (9 / 16)) ** (8 / 27)) ** 2
     radiation = STEFAN_BOLTZMANN * emissivity * (T_wall**2 + T_amb**2) * (T_wall + T_amb)
@@ -59,8 +59,3 @@ def dittus_boelter(reynolds: float, prandtl: float) -> float:
 def friction_factor(reynolds: float) -> float:
     """Darcy's factor in a smooth tube: Blasius's, or the laminar one where that is greater (4.44)."""
     return max(0.316 / math.sqrt(math.sqrt(reynolds)), 64.0 / reynolds)
-
-
-def wall_temperature(flux: float, T_fluid: float, T_amb: float, U_loss: float, h_film: float) -> float:
-    """Of a wall that absorbs `flux`, W/m2, and stores none; `h_film` is per outer surface too (4.20)."""
-    return (flux + U_loss * T_amb + h_film * T_fluid) / (U_loss + h_film)

@@ -58,11 +58,11 @@ class ExternalReceiver(LiquidReceiver):
 
     def film_coefficient(self, T: float) -> float:
         T_film = 0.5 * (T + self.T_amb)
-        still = air.viscosity(self.T_amb) / air.density(self.T_amb, self.p_amb)
+        still = air.kinematic_viscosity(self.T_amb, self.p_amb)
         grashof_per_volume = GRAVITY * abs(T - self.T_amb) / (self.T_amb * still**2)
         free = 0.098 * math.pow(grashof_per_volume, 1 / 3) * math.pow(T / self.T_amb, -0.14)
         wind = max(self.wind, 0.0) * math.pow(self.tower_height / _WIND_HEIGHT, 1 / 7)
-        reynolds = wind * self.diameter * air.density(T_film, self.p_amb) / air.viscosity(T_film)
+        reynolds = wind * self.diameter / air.kinematic_viscosity(T_film, self.p_amb)
         forced = 2.57e-3 * math.pow(reynolds, 0.98) * air.conductivity(T_film) / self.diameter
         return math.pow(math.pow(free * air.conductivity(self.T_amb), 3.2) + math.pow(forced, 3.2), 1 / 3.2)
 

@@ -32,7 +32,9 @@ class TroughTubes(LiquidReceiver):
     length: float = parameter(169280.0, "m", "Of all the tubes", above=0, source=_SAM)
     diameter: float = parameter(0.08, "m", "Of the steel tube", above=0, source=_SAM)
     loss_factor: float = parameter(1.0, "1", "On the fitted loss of the evacuated tube", at_least=0)
-    UA_piping: float = parameter(0.18, "W/(m.K)", "Per length of tube", at_least=0, source="assumed: 10 W/m2 of mirror")
+    UA_piping: float = parameter(
+        0.037, "W/(m.K)", "Per length of tube", at_least=0, source="SAM: 0.45 W/(m2 K) on 13,800 m2 of headers"
+    )
     heat_capacity: float = parameter(
         30e3, "J/(m.K)", "Of oil and steel with the piping, per length of tube", above=0, source="assumed"
     )

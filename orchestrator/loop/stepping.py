@@ -3,10 +3,7 @@
 import math
 
 from heliofmu.orchestrator.loop import calls, coupling
-from heliofmu.orchestrator.plan import Method, Plan, Row, Status
-
-SAME_TIME = 1e-6
-"""Times this close, as a share of the step, are one."""
+from heliofmu.orchestrator.plan import SAME_TIME, Method, Plan, Row, Status
 
 SHORTEST = 2.0**-12
 """Halving stops at this share of the step."""

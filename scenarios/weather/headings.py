@@ -10,9 +10,13 @@ _NAMES = {
     "dni": (
         "dni|gbn|bni",
         f"(direct|beam)(normal)?{_IRRADIANCE}|dn|dirn|swdir",
-        r"dni\d|pyrheliometer|direktstrahlung",
+        r"dni\d|pyrheliometer|direct(nip|chp?1)|direktstrahlung",
     ),
-    "ghi": ("ghi|gh", f"global(horiz(ontal)?)?{_IRRADIANCE}|swd", r"ghi\d|pyranometer|globalstrahlung|solarradiation"),
+    "ghi": (
+        "ghi|gh",
+        f"global(horiz(ontal)?)?{_IRRADIANCE}|swd",
+        r"ghi\d|pyranometer|global(psp|cmp?\d+)|globalstrahlung|solarradiation",
+    ),
     "dhi": ("dhi|gdh", f"diffuse(horiz(ontal)?)?{_IRRADIANCE}|df|dif", r"dhi\d|diffusstrahlung"),
     "temperature": (
         r"(air|amb(ient)?|drybulb|outside|outdoor)+t(emp(erature)?)?(c|k|f|2m)?|drybulb|dry|t(emp(erature)?)?(air|amb|dry|2m)",

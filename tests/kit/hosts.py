@@ -30,6 +30,14 @@ def unpack(fmu, folder):
     return Path(folder)
 
 
+def without_our_notes(ssp, bare):
+    """A copy of an exported SSP, as another tool would have written it."""
+    with zipfile.ZipFile(ssp) as full, zipfile.ZipFile(bare, "w") as copy:
+        for name in (name for name in full.namelist() if not name.startswith("extra/")):
+            copy.writestr(name, full.read(name))
+    return bare
+
+
 class Driven:
     """An unpacked FMU under FMPy, with variables by name and its messages kept."""
 

@@ -9,6 +9,8 @@ import pandas as pd
 import pvlib
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+REAL_FILES = Path(__file__).parents[3] / "shared" / "weather"
+"""Beside the repository, since they are not ours to ship."""
 LATITUDE, LONGITUDE, ZONE, ELEVATION = 36.1, -79.95, -5, 273
 SITE = {"latitude": LATITUDE, "longitude": LONGITUDE, "timezone": ZONE}
 HALF_HOUR = pd.Timedelta("30min")
@@ -84,6 +86,13 @@ def sam(rows, lead="0min", source="NSRDB", site=(LATITUDE, LONGITUDE, ZONE)):
         .replace('"', "")
         .rstrip(),
     )
+
+
+def psm4(rows):
+    """With columns whose names hold those of ours."""
+    lines = sam(rows).splitlines()
+    decoys = ("Clearsky DNI,Clearsky GHI,Dew Point,Wind Direction,Precipitable Water", "777,777,3,77,7")
+    return _lines(lines[:2], (f"{decoys[number > 0]},{line}" for number, line in enumerate(lines[2:])))
 
 
 def old_sam(rows):

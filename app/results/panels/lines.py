@@ -53,5 +53,10 @@ def _limit_line(bound: float, axis: str, colour: str) -> dict[str, Any]:
         "y0": bound,
         "y1": bound,
         "line": {"color": colour, "dash": "dash", "width": 1},
-        "label": {"text": f"limit {bound:.5g}", "textposition": "start", "font": {"size": 11, "color": colour}},
+        "label": {
+            "text": f"limit {bound:.5g}",
+            "textposition": "start",
+            "yanchor": "top",
+            "font": {"size": 11, "color": colour},
+        },
     }

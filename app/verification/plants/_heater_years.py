@@ -36,6 +36,7 @@ _EXAMPLE_I = (
     ("greatest flow", "kg/s", 0.7, 0.1),
     ("hours with the wall above 550 degC", "%", 15, 8),
 )
+_MADRID_MEAN = {"weather.day.T_amb": 287.3, "weather.day.p_amb": 93985}  # a matching map takes the site's average
 _BLOWER_FROM = 0.19  # calibrated: the load factor from which Tables 6.4 and 6.6 count blower hours
 
 
@@ -63,8 +64,8 @@ def rows(folder: Path | None) -> Iterator[Row]:
         for key, unit, value, tolerance in _EXAMPLE_I if name == "6x4 U" else ():
             yield Row(f"Example I: {key}", unit, value, ours.get(key), tolerance, calibrated=True, note=note)
     for name, least, tolerance in (("8x4 S", 0.27, 0.03), ("9x3 S", 0.35, 0.07)):
-        found = plant("air-heater", layout(name) | {"weather.day.T_amb": 293.15}).size()["load_factor_min"]
-        yield Row(f"{name}: least load factor that freewheels at 20 degC", "", least, found, tolerance, calibrated=True)
+        found = plant("air-heater", layout(name) | _MADRID_MEAN).size()["load_factor_min"]
+        yield Row(f"{name}: least load factor that freewheels", "", least, found, tolerance, calibrated=True)
 
     year = summary("air-heater", weather=weather) if weather else {}
     heat = year and year["energy_kwh"]["heat"] / 1e3

@@ -10,7 +10,7 @@ from fmpy.validation import validate_fmu
 from lxml import etree
 
 import heliofmu
-from kit.hosts import needs_loader, run_ecos, run_libcosim, run_omsimulator
+from kit.hosts import needs_loader, run_ecos, run_libcosim, run_omsimulator, without_our_notes
 
 pytestmark = needs_loader
 DAY, ENERGY = 86400, "turbomachinery.E_electric"
@@ -70,8 +70,5 @@ def test_the_ssp_is_valid_against_its_schema(exported):
 def test_we_run_our_own_ssp_as_the_scenario_with_or_without_our_notes_in_it(exported, ours, tmp_path):
     whole = heliofmu.load(shutil.copy(exported / "dish-brayton.ssp", tmp_path)).run()
     assert whole.energy["electric"] * 3.6e6 == pytest.approx(ours, rel=1e-9)
-    with zipfile.ZipFile(tmp_path / "dish-brayton.ssp") as full, zipfile.ZipFile(tmp_path / "bare.ssp", "w") as bare:
-        for name in (name for name in full.namelist() if not name.startswith("extra/")):
-            bare.writestr(name, full.read(name))
-    foreign = heliofmu.load(tmp_path / "bare.ssp", step=60).run()
+    foreign = heliofmu.load(without_our_notes(exported / "dish-brayton.ssp", tmp_path / "bare.ssp"), step=60).run()
     assert foreign.energy["electric"] * 3.6e6 == pytest.approx(ours, rel=1e-3)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import heliofmu
-from heliofmu.fmus.build import why_native_unavailable
+from heliofmu.fmus.build import fastest_runtime
 from heliofmu.models.controller.dish_controller import Mode
 
-FAST = "python" if why_native_unavailable() else "native"
+FAST = fastest_runtime()
 DAGGETT = "daggett_ca_34.865371_-116.783023_psmv3_60_tmy.csv"
 
 

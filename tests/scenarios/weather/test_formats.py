@@ -20,6 +20,7 @@ WRITERS = {
     "TMY3 with 00:00": functools.partial(weather.tmy3, midnight="00:00"),
     "NSRDB at minute 30": weather.sam,
     "NSRDB at minute 0": functools.partial(weather.sam, lead="30min"),
+    "NSRDB PSM4": weather.psm4,
     "old SAM": weather.old_sam,
     "PVGIS csv": weather.pvgis_csv,
     "PVGIS json": weather.pvgis_json,
@@ -101,6 +102,10 @@ def test_a_workbook_is_read(read):
     book = io.BytesIO()
     june().rename_axis("Time").to_excel(book, startrow=2)
     assert_is_june(read(book.getvalue(), **SITE))
+
+
+def test_a_column_may_be_named_for_its_instrument(read):
+    assert_is_june(read(weather.logger(june()).replace("DNI", "Direct NIP").replace("GHI", "Global PSP"), **SITE))
 
 
 def test_columns_can_be_named(read):

@@ -1,0 +1,86 @@
+"""Writes the parts of the manual that come from the code:  make docs [WEATHER=folder]
+
+Without the folder of weather files, the rows that need one keep their figures.
+"""
+
+import inspect
+import sys
+from pathlib import Path
+
+from heliofmu import verification
+from heliofmu.fmus.catalogue import bundled_models
+from heliofmu.reference import HEADINGS, variable_rows
+from heliofmu.results.diagram import connection_diagram
+from heliofmu.scenarios.parts import open_part
+from heliofmu.scenarios.scenario import read_scenario
+from heliofmu.verification.rows import HEADER
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Written by docs/generate.py. Change the code, and run: make docs -->"
+DRAWN = (
+    "dish-brayton",
+    "andasol-thermocline",
+    "tower-two-tank",
+    "air-heater",
+    "thermochemical-tower",
+    "fluidized-bed-c",
+)
+
+
+def table(header, rows):
+    lines = (header, ["---"] * len(header), *rows)
+    return "\n".join(f"| {' | '.join(cell.replace('|', '/') for cell in cells)} |" for cells in lines)
+
+
+def variable_reference():
+    sections = [
+        f"{NOTICE}\n\n# Variable reference",
+        "Every bundled subsystem, as `heliofmu describe NAME` shows it. Values are defaults, in SI.",
+        ", ".join(f"[{name}](#{name})" for name in bundled_models()),
+    ]
+    for name, model in bundled_models().items():
+        sections += [f"## {name}", f"```text\n{inspect.getdoc(model)}\n```"]
+        for role, heading in HEADINGS.items():
+            if rows := variable_rows(open_part("", name), role):
+                sections.append(table((heading, "Value", "Unit", ""), [(f"`{key}`", *rest) for key, *rest in rows]))
+    return "\n\n".join(sections) + "\n"
+
+
+def declared_files():
+    """By their paths within the manual. None of them needs a simulation."""
+    diagrams = {f"images/{name}.svg": connection_diagram(read_scenario(name)) + "\n" for name in DRAWN}
+    return {"reference.md": variable_reference(), **diagrams}
+
+
+def written_rows(plant):
+    """The cells of each row on a plant's page."""
+    page = DOCS / "verification" / f"{plant}.md"
+    lines = page.read_text(encoding="utf-8").splitlines() if page.exists() else []
+    return [[cell.strip() for cell in line[1:-1].split("|")] for line in lines if line.startswith("|")][2:]
+
+
+def verification_page(plant, result):
+    written = {cells[0]: cells for cells in written_rows(plant)}
+    rows = [written.get(row.cells()[0], row.cells()) if row.ours is None else row.cells() for row in result.rows]
+    sections = [
+        f"{NOTICE}\n\n# {result.title}",
+        f"From `heliofmu verify {plant}`. See [verification](../verification.md) for how to read it.",
+        table(HEADER, rows),
+        "## Not reproducible",
+        "\n".join(f"- {sentence}" for sentence in result.not_reproducible),
+    ]
+    return "\n\n".join(sections) + "\n"
+
+
+def main(weather=None):
+    files = declared_files()
+    for plant in verification.plant_names():
+        result = verification.verify(plant, Path(weather) if weather else None)
+        files[f"verification/{plant}.md"] = verification_page(plant, result)
+    for name, text in files.items():
+        (DOCS / name).parent.mkdir(exist_ok=True)
+        (DOCS / name).write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
