@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from measuring import aim, median, show, solver, timed
+from measuring import aim, in_turns, show, solver, timed
 
 from heliofmu.fmus.engines import address_of, methods
 from heliofmu.fmus.interface import scalars, start_record
@@ -51,17 +51,17 @@ def rows(weather, folder):
     run = ctypes.CDLL(library).run
     run.argtypes = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_double]
     scenario = read_scenario("dish-brayton", {"weather.source": "greensboro"})
-    bare = median(lambda: bare_seconds(scenario, run), 3)
     options = {"weather": "greensboro", "step": STEP, "runtime": "native"}
-    for master, title in (("iterative", "iterating"), ("gauss-seidel", "one pass")):
-        ours = median(lambda master=master: solver("dish-brayton", master=master, **options)["seconds"], 3)
-        target = aim("at most 2", ours <= 2 * bare) if master == "iterative" else ""
-        yield (
-            f"Dish year at 60 s, {title}; bare loop",
-            show(ours),
-            show(bare),
-            f"{ours / bare:.2f} times its time",
-            target,
-        )
+
+    def master(name):
+        return lambda: solver("dish-brayton", master=name, **options)["seconds"]
+
+    iterating, bare, one_pass = in_turns(
+        master("iterative"), lambda: bare_seconds(scenario, run), master("gauss-seidel"), rounds=9
+    )
+    for title, ours in (("iterating", iterating), ("one pass", one_pass)):
+        ratio, *seconds = np.median([ours / bare, ours, bare], axis=1)
+        target = aim("at most 2", ratio <= 2) if ours is iterating else ""
+        yield f"Dish year at 60 s, {title}; bare loop", *map(show, seconds), f"{ratio:.2f} times its time", target
     counts = solver("dish-brayton", **options)
     yield "Dish year at 60 s, sweeps in a step", f"{counts['iterations'] / counts['steps']:.2f}", "", "", ""

@@ -5,7 +5,7 @@ recuperator's UA and the turbine's efficiency that heliofmu has worked out for i
 """
 
 import numpy as np
-from measuring import faster, median, solver, timed
+from measuring import faster, in_turns, solver, timed
 from scipy.optimize import nnls
 from tespy.components import Compressor, HeatExchanger, Sink, SolarCollector, Source, Turbine
 from tespy.connections import Connection
@@ -65,14 +65,19 @@ class TespyCycle:
 def rows(weather, folder):
     points = heliofmu.load("dish-shade", step=1, stop=21, set=SUNS).run().timeseries.to_dict("records")
     cycle = TespyCycle()
-    design = np.median([cycle.seconds(point, "design") for point in points])
+    cycle.seconds(points[0], "design")
     cycle.network.save(folder / "design.json")
-    off_design = np.median([cycle.seconds(point, "offdesign", design_path=folder / "design.json") for point in points])
-    theirs = min(design, off_design)
-    for runtime, target in (("python", 200), ("native", 2000)):
-        ours = median(
-            lambda runtime=runtime: solver("dish-shade", SUNS, step=1, stop=POINTS, runtime=runtime)["seconds"]
-        )
-        yield faster(f"Point of the dish cycle, {runtime}; TESPy", ours / POINTS, theirs, target)
+
+    def tespy():
+        """In whichever mode is the quicker."""
+        modes = {"design": {}, "offdesign": {"design_path": folder / "design.json"}}
+        return min(np.median([cycle.seconds(point, mode, **modes[mode]) for point in points]) for mode in modes)
+
+    def ours(runtime):
+        return lambda: solver("dish-shade", SUNS, step=1, stop=POINTS, runtime=runtime)["seconds"] / POINTS
+
+    python, theirs, native = in_turns(ours("python"), tespy, ours("native"), rounds=9)
+    yield faster("Point of the dish cycle, python; TESPy", python, theirs, 200)
+    yield faster("Point of the dish cycle, native; TESPy", native, theirs, 2000)
     counts = solver("dish-shade", SUNS, step=1, stop=POINTS)
     yield "Point of the dish cycle, sweeps", f"{counts['iterations'] / counts['steps']:.2f}", "", "", ""

@@ -4,7 +4,7 @@ import subprocess
 
 from libcosimpy.CosimExecution import CosimExecution
 from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
-from measuring import faster, median, timed
+from measuring import faster, in_turns, timed
 
 import heliofmu
 from kit.hosts import ecos_command, without_our_notes
@@ -37,7 +37,7 @@ def rows(weather, folder):
     heliofmu.load("dish-brayton", runtime="native").export(folder)
     # Without our own notes in it, we too step the weather as an FMU.
     ssp = without_our_notes(folder / "dish-brayton.ssp", folder / "bare.ssp")
-    step = median(lambda: ours(ssp)) / STEPS
-    yield faster("Jacobi step; libcosim", step, median(lambda: libcosim(ssp), 3) / STEPS, 1)
-    best = min(median(lambda options=options: ecos(ssp, *options), 3) for options in ([], ["--noParallel"]))
-    yield faster("Jacobi step; ecos, the better of its two modes", step, best / STEPS, 1)
+    masters = (lambda: ours(ssp), lambda: ecos(ssp), lambda: ecos(ssp, "--noParallel"), lambda: libcosim(ssp))
+    step, parallel, serial, cosim = in_turns(*masters, rounds=3) / STEPS
+    yield faster("Jacobi step; libcosim", step, cosim, 1)
+    yield faster("Jacobi step; ecos, the better of its two modes", step, min(parallel, serial, key=sum), 1)

@@ -7,11 +7,18 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 import heliofmu
 
 
 def median(measure, repeats=5):
     return statistics.median(measure() for _ in range(repeats))
+
+
+def in_turns(*measures, rounds=5):
+    """The figures of each. They take turns, so that a machine whose speed drifts treats all alike."""
+    return np.array([[measure() for measure in measures] for _ in range(rounds)]).T
 
 
 def timed(work):
@@ -46,7 +53,7 @@ def show(seconds):
 
 
 def faster(work, ours, theirs, target):
-    ratio = theirs / ours
+    ratio, ours, theirs = np.median([theirs / ours, ours, theirs], axis=1)
     return (
         work,
         show(ours),

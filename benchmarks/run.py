@@ -1,6 +1,6 @@
 """Measures heliofmu beside its peers:  make bench [WEATHER=file] [ONLY="tower cycle"]
 
-Every figure is a median, and every ratio is of figures from this one run. It needs Linux on x86-64.
+Every figure is a median, and every ratio is the median of rounds in which the two take turns. It needs Linux on x86-64.
 """
 
 import argparse

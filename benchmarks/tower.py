@@ -1,6 +1,6 @@
 """An hourly year of the molten-salt tower, against SAM's own."""
 
-from measuring import command, faster, median, solver, timed
+from measuring import command, faster, in_turns, median, solver, timed
 from PySAM import TcsmoltenSalt
 
 
@@ -11,11 +11,17 @@ def sam_seconds(weather):
 
 
 def rows(weather, folder):
-    theirs = median(lambda: sam_seconds(weather), 3)
-    for runtime, target in (("python", 15), ("native", 100)):
-        ours = median(lambda runtime=runtime: solver("tower-two-tank", weather=weather, runtime=runtime)["seconds"])
-        yield faster(f"Tower year, stepping, {runtime}; SAM", ours, theirs, target)
     arguments = ("run", "tower-two-tank", "--weather", weather, "--no-report", "--out", folder, "--overwrite")
-    yield faster("Tower year, whole command; SAM", median(lambda: command(*arguments)[0]), theirs, 4)
+    command(*arguments)  # fills the caches
+
+    def stepping(runtime):
+        return lambda: median(lambda: solver("tower-two-tank", weather=weather, runtime=runtime)["seconds"], 3)
+
+    python, theirs, native, whole = in_turns(
+        stepping("python"), lambda: sam_seconds(weather), stepping("native"), lambda: command(*arguments)[0]
+    )
+    yield faster("Tower year, stepping, python; SAM", python, theirs, 15)
+    yield faster("Tower year, stepping, native; SAM", native, theirs, 100)
+    yield faster("Tower year, whole command; SAM", whole, theirs, 4)
     counts = solver("tower-two-tank", weather=weather)
     yield "Tower year, sweeps in a step", f"{counts['iterations'] / counts['steps']:.2f}", "", "", ""
