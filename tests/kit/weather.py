@@ -77,13 +77,13 @@ def tmy3(rows, midnight="24:00"):
 
 def sam(rows, lead="0min", source="NSRDB", site=(LATITUDE, LONGITUDE, ZONE)):
     """Each stamp comes `lead` before the time that its row stands for."""
+    at = rows.index - pd.Timedelta(lead)
     return _lines(
         "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone",
         _join([source, 1, *site, ELEVATION, site[2]]),
         "Year,Month,Day,Hour,Minute,DNI,GHI,DHI,Temperature,Pressure,Wind Speed",
-        rows.set_axis((rows.index - pd.Timedelta(lead)).strftime("%Y,%m,%d,%H,%M"))
+        rows.set_index([at.year, at.month, at.day, at.hour, at.minute])
         .to_csv(header=False, lineterminator="\n")
-        .replace('"', "")
         .rstrip(),
     )
 

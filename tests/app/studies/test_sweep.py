@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 import heliofmu
+from heliofmu.studies import sweeping
+from heliofmu.studies.factors import Factor
 from heliofmu.support import cache
 from kit import command, weather
 from kit.studies import formula
@@ -60,12 +62,20 @@ def test_a_stopped_sweep_resumes_but_not_with_a_changed_scenario(tmp_path):
     assert (refused.returncode, "cannot be mixed in" in refused.stderr) == (2, True)
 
 
-def test_sobols_indices_are_those_of_ishigamis_function(tmp_path):
-    vary = {f"it.{name}": (-np.pi, np.pi) for name in "xyz"}
-    options = {"sample": "sobol", "samples": 256, "show": ["metrics.value"], "out": tmp_path / "out"}
-    found = heliofmu.sweep(formula(tmp_path), vary, **options).sensitivity
-    assert found["first_order"].tolist() == pytest.approx([0.314, 0.442, 0], abs=0.1)
-    assert found["total"].tolist() == pytest.approx([0.558, 0.442, 0.244], abs=0.1)
+def test_sobols_indices_are_those_of_ishigamis_function():
+    # They need thousands of cases, so the formula stands in for the runs.
+    factors = [Factor(name, span=(-np.pi, np.pi)) for name in "xyz"]
+    cases = pd.DataFrame(sweeping._design(factors, "sobol", 8192, seed=0))
+    cases["value"] = cases.eval("sin(x) * (1 + 0.1 * z**4) + 7 * sin(y) ** 2")
+    found = sweeping._sensitivity(cases, factors, ["value"], "sobol")
+    assert found["first_order"].tolist() == pytest.approx([0.314, 0.442, 0], abs=0.01)
+    assert found["total"].tolist() == pytest.approx([0.558, 0.442, 0.244], abs=0.01)
+
+
+def test_a_sobol_sweep_gives_no_weight_to_a_parameter_that_does_nothing(tmp_path):
+    vary, out = {"it.x": (-3, 3), "it.y": (-3, 3)}, tmp_path / "out"
+    heliofmu.sweep(formula(tmp_path), vary, sample="sobol", samples=16, show=["metrics.bowl"], out=out)
+    assert pd.read_csv(out / "sensitivity.csv")["total"].tolist() == [pytest.approx(1, abs=0.3), 0]
 
 
 def test_a_latin_hypercube_fills_every_stratum_and_repeats_with_its_seed(tmp_path):
