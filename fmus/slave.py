@@ -83,22 +83,26 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def get_real(self, slots: list[int]) -> list[float]:
         if not self._started:
             self._start_afresh()
-        reals = self._reals
+        reals, values = self._reals, []
         try:
-            return [reals[slot] for slot in slots]
+            for slot in slots:  # a comprehension, or a shared helper, would cost a second call
+                values.append(reals[slot])
         except IndexError:
             self._fail(f"unknown value reference among {slots}")
             return [math.nan] * len(slots)
+        return values
 
     def get_integer(self, slots: list[int]) -> list[int]:
         if not self._started:
             self._start_afresh()
-        integers = self._integers
+        integers, values = self._integers, []
         try:
-            return [integers[slot] for slot in slots]
+            for slot in slots:
+                values.append(integers[slot])
         except IndexError:
             self._fail(f"unknown value reference among {slots}")
             return [0] * len(slots)
+        return values
 
     get_boolean = get_integer
 

@@ -30,8 +30,8 @@ class Instance:
         """After fmi2Fatal nothing may be called, not even to free it."""
         self._folder = Path(tempfile.mkdtemp(prefix="fmu-", dir=cache.scratch()))
         self._fmu: Any = None
-        self._is_stock_pythonfmu = self.description.tool.startswith("PythonFMU")
-        self.messages = Messages(formatted=not self._is_stock_pythonfmu)
+        self.is_pythonfmu = self.description.tool.startswith("PythonFMU")
+        self.messages = Messages(formatted=not self.is_pythonfmu)
         try:
             self._load(path)
             self._instantiate(path)
@@ -74,7 +74,7 @@ class Instance:
         self._fmu.component = self._fmu.fmi2Instantiate(self.name.encode(), 1, guid, location, callbacks, 0, 1)
         if bare_pythonfmu:
             self._fmu.dll.finalizePythonInterpreter()  # or it corrupts the heap at exit
-        if self._is_stock_pythonfmu:
+        if self.is_pythonfmu:
             _detach_script(resources)
         if not self._fmu.component:
             raise InputError(f"{path.name} could not be instantiated: {self.messages.take() or 'no reason given'}.")

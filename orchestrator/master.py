@@ -60,17 +60,22 @@ class Master:
         """Spent in the stepping loop."""
         self._running = False
         self._connections = {connection.target: connection for connection in (*connections, *readings)}
-        self._advance = machine_code.load(loop_recipe(), "master_advance", release_gil=True)
         with HeldInterrupts():
             try:
                 for name, path in fmus.items():
                     self.instances[name] = Instance(name, path)
+                self._advance = self._entry("master_advance")
                 self.settings = self._within_capabilities(settings)
                 self._wire(connections, series or {}, list(watched), readings)
                 self._initialise(values or {})
             except BaseException:
                 self.close()
                 raise
+
+    def _entry(self, name: str) -> machine_code.Entry:
+        # Python FMUs would only take the lock back at each call.
+        all_python = all(instance.is_pythonfmu for instance in self.instances.values())
+        return machine_code.load(loop_recipe(), name, release_gil=not all_python)
 
     def _within_capabilities(self, settings: Settings) -> Settings:
         for name, instance in self.instances.items():
@@ -120,7 +125,7 @@ class Master:
             for name, instance in self.instances.items():
                 instance.set({split(key)[1]: value for key, value in values.items() if split(key)[0] == name})
                 instance.enter_initialisation(self.settings.start)
-            machine_code.load(loop_recipe(), "master_initialize", release_gil=True)(self._address, 0.0, 0.0)
+            self._entry("master_initialize")(self._address, 0.0, 0.0)
             # An FMU that refuses its parameters says why only on leaving initialisation.
             failure = self._failure() if self._control.status else None
             for instance in self.instances.values():
