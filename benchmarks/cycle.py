@@ -1,8 +1,11 @@
 """Converged off-design points of the dish's cycle, against TESPy.
 
 TESPy gets the same compressor, the cavity's losses as a fit for its solar collector, and at each point the
-recuperator's UA and the turbine's efficiency that heliofmu has worked out for itself.
+recuperator's UA and the turbine's efficiency that heliofmu has worked out for itself. It has no store and
+no controller, so heliofmu is timed both without them and as the whole plant, in which they stand idle.
 """
+
+from pathlib import Path
 
 import numpy as np
 from measuring import faster, in_turns, solver, timed
@@ -21,10 +24,15 @@ T_AMB, P_AMB = 300.2, 86000
 STATES = ("compressor_out", "out", "turbine_in", "turbine_out", "exhaust")
 # Each step lands on another irradiance, far from the last.
 SUNS = {
-    "controller.overload": "nothing",
     "series.sun": {"values": np.random.default_rng(0).uniform(650, 1000, POINTS).tolist(), "step": 1, "unit": "W/m2"},
     "connections.collector.dni": "series.sun",
-    "connections.controller.dni": "series.sun",
+}
+SYSTEMS = {
+    "cycle's three FMUs": (Path(__file__).with_suffix(".toml"), SUNS),
+    "plant's five FMUs": (
+        "dish-shade",
+        SUNS | {"controller.overload": "nothing", "connections.controller.dni": "series.sun"},
+    ),
 }
 
 
@@ -63,7 +71,11 @@ class TespyCycle:
 
 
 def rows(weather, folder):
-    points = heliofmu.load("dish-shade", step=1, stop=21, set=SUNS).run().timeseries.to_dict("records")
+    alone, whole = (
+        heliofmu.load(name, step=1, stop=21, set=values).run().timeseries for name, values in SYSTEMS.values()
+    )
+    assert np.allclose(alone["turbomachinery.T_turbine_in"], whole["turbomachinery.T_turbine_in"], rtol=1e-5)
+    points = alone.to_dict("records")
     cycle = TespyCycle()
     cycle.seconds(points[0], "design")
     cycle.network.save(folder / "design.json")
@@ -73,11 +85,12 @@ def rows(weather, folder):
         modes = {"design": {}, "offdesign": {"design_path": folder / "design.json"}}
         return min(np.median([cycle.seconds(point, mode, **modes[mode]) for point in points]) for mode in modes)
 
-    def ours(runtime):
-        return lambda: solver("dish-shade", SUNS, step=1, stop=POINTS, runtime=runtime)["seconds"] / POINTS
+    def ours(system, runtime):
+        return lambda: solver(*system, step=1, stop=POINTS, runtime=runtime)["seconds"] / POINTS
 
-    python, theirs, native = in_turns(ours("python"), tespy, ours("native"), rounds=9)
-    yield faster("Point of the dish cycle, python; TESPy", python, theirs, 200)
-    yield faster("Point of the dish cycle, native; TESPy", native, theirs, 2000)
-    counts = solver("dish-shade", SUNS, step=1, stop=POINTS)
-    yield "Point of the dish cycle, sweeps", f"{counts['iterations'] / counts['steps']:.2f}", "", "", ""
+    for title, system in SYSTEMS.items():
+        python, theirs, native = in_turns(ours(system, "python"), tespy, ours(system, "native"), rounds=9)
+        yield faster(f"Point of the dish {title}, python; TESPy", python, theirs, 200)
+        yield faster(f"Point of the dish {title}, native; TESPy", native, theirs, 2000)
+        counts = solver(*system, step=1, stop=POINTS)
+        yield f"Point of the dish {title}, sweeps", f"{counts['iterations'] / counts['steps']:.2f}", "", "", ""

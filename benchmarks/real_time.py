@@ -9,9 +9,11 @@ from pymodbus.client import ModbusTcpClient
 
 from kit.bench import served
 
+MINUTE = ("--modbus", 0, "--runtime", "native", "--step", 0.01, "--stop", "11:31")
+
 
 def rows(weather, folder):
-    with served(folder, "--modbus", 0, "--runtime", "native", "--step", 0.01, "--stop", 41460) as plant:
+    with served(folder, *MINUTE) as plant:
         client = ModbusTcpClient("127.0.0.1", port=plant.port, retries=0)
         speed = int(plant.registers()["controller.speed"]["address"])
         words = client.convert_to_registers([1.0, 0.8], client.DATATYPE.FLOAT32)
@@ -25,6 +27,6 @@ def rows(weather, folder):
     yield "Real time at 10 ms, deadlines missed", f"{100 * missed:.2f} %", "", "", aim("under 1 %", missed < 0.01)
     yield within("Real time, work of a native step after its sleep", timing["work_s"]["median"], 1e-4)
     yield "Real time, latency: median, 99 %, worst", ", ".join(map(show, timing["latency_s"].values())), "", "", ""
-    with served(folder / "hot", "--modbus", 0, "--runtime", "native", "--step", 0.01, "--speed", 1e6) as plant:
+    with served(folder / "hot", *MINUTE, "--speed", 1e6) as plant:
         work = plant.finish().summary["timing"]["work_s"]["median"]
     yield within("The same with no sleep between steps", work, 1e-4)
