@@ -7,8 +7,8 @@ import heliofmu
 
 
 def rows(weather, folder):
-    plant = heliofmu.load("tower-thermocline", weather=weather)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    plant = heliofmu.load("tower-thermocline", weather=weather, stop="90d")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
     def sweep(cluster, cases):
         vary = {"storage.U_wall": (0.1, 0.4, cases)}
@@ -17,5 +17,6 @@ def rows(weather, folder):
     with LocalCluster(n_workers=2, **options) as pair, LocalCluster(n_workers=1, **options) as single:
         for cluster in (pair, single):
             sweep(cluster, 4)  # each worker starts its process
-        two, one = in_turns(lambda: sweep(pair, 12), lambda: sweep(single, 12), rounds=3)
-    yield faster("Sweep of 12 years, two workers; one", two, one, 1.7)
+        # Many cases, or the wait for the last one would decide the ratio.
+        two, one = in_turns(lambda: sweep(pair, 40), lambda: sweep(single, 40), rounds=3)
+    yield faster("Sweep of 40 seasons, two workers; one", two, one, 1.7)

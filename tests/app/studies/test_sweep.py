@@ -107,7 +107,7 @@ def test_a_cluster_that_shares_no_disk_finishes_though_a_worker_is_killed(tmp_pa
     client_side.mkdir()
     (client_side / "june.epw").write_text(weather.epw(weather.june(1)), encoding="utf-8")
     plant = heliofmu.load(formula(client_side), weather=client_side / "june.epw", stop=60, set={"it.pause": 0.2})
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "silence_logs": 100}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1, "silence_logs": 100}
     with distributed.LocalCluster(n_workers=2, **options) as cluster:
         victims = [cluster.workers[0].pid]
 
