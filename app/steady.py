@@ -39,7 +39,7 @@ def settle(scenario: Scenario, dni: float) -> dict[str, Any]:
     scenario = dataclasses.replace(scenario, record=list(outputs), events=[], faults=[])
     timeline = lay_out_time(scenario)
     day = timeline.start + np.arange(0.5, 24) * HOUR
-    held = {name: np.interp(day, each.times, each.values).mean() for name, each in timeline.signals.items()}
+    held = {name: float(np.interp(day, each.times, each.values).mean()) for name, each in timeline.signals.items()}
     held |= {"weather.dni": dni, "weather.hour_angle": 0.0, "weather.clock": 12 * HOUR}
     signals = {name: Signal(np.zeros(1), np.array([value], float), False) for name, value in held.items()}
 
