@@ -37,7 +37,9 @@ def from_parts(cells: Cells, year: Array, month: Array, day: Array, seconds: Arr
     valid = (year >= 1700) & (year <= 2400) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 366)
     valid &= (seconds >= 0) & (seconds <= 86400)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype("datetime64[M]")
-    first, following = ((months + ahead).astype("datetime64[D]").astype(np.int64) for ahead in (0, 1))
+    first, following = (
+        (months + np.timedelta64(ahead, "M")).astype("datetime64[D]").astype(np.int64) for ahead in (0, 1)
+    )
     valid &= (day <= following - first) | np.all(month == 1)
     if not valid.all():
         row = int(np.argmin(valid))
