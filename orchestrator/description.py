@@ -85,6 +85,15 @@ class Description:
     faults: tuple[str, ...]
     """Departures from the standard that do not stop it from running."""
 
+    @property
+    def runs_python(self) -> bool:
+        return "PythonFMU" in self.tool
+
+    @property
+    def is_stock_pythonfmu(self) -> bool:
+        """Made by pythonfmu's own builder, and so with none of its faults worked round."""
+        return self.tool.startswith("PythonFMU")
+
 
 @contextmanager
 def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:

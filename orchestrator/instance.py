@@ -30,8 +30,7 @@ class Instance:
         """After fmi2Fatal nothing may be called, not even to free it."""
         self._folder = Path(tempfile.mkdtemp(prefix="fmu-", dir=cache.scratch()))
         self._fmu: Any = None
-        self.is_pythonfmu = self.description.tool.startswith("PythonFMU")
-        self.messages = Messages(formatted=not self.is_pythonfmu)
+        self.messages = Messages(formatted=not self.description.is_stock_pythonfmu)
         try:
             self._load(path)
             self._instantiate(path)
@@ -74,7 +73,7 @@ class Instance:
         self._fmu.component = self._fmu.fmi2Instantiate(self.name.encode(), 1, guid, location, callbacks, 0, 1)
         if bare_pythonfmu:
             self._fmu.dll.finalizePythonInterpreter()  # or it corrupts the heap at exit
-        if self.is_pythonfmu:
+        if self.description.is_stock_pythonfmu:
             _detach_script(resources)
         if not self._fmu.component:
             raise InputError(f"{path.name} could not be instantiated: {self.messages.take() or 'no reason given'}.")

@@ -74,7 +74,7 @@ class Master:
 
     def _entry(self, name: str) -> machine_code.Entry:
         # Python FMUs would only take the lock back at each call.
-        all_python = all(instance.is_pythonfmu for instance in self.instances.values())
+        all_python = all(instance.description.runs_python for instance in self.instances.values())
         return machine_code.load(loop_recipe(), name, release_gil=not all_python)
 
     def _within_capabilities(self, settings: Settings) -> Settings:

@@ -71,7 +71,7 @@ def _settings(job: Job, descriptions: Mapping[str, Description]) -> Settings:
     settings = settings_of(job.scenario, job.timeline.start)
     advice = "Leave it out with --external {}, or export the plant as an SSP."
     for name, description in descriptions.items():
-        if description.tool.startswith("PythonFMU"):
+        if description.is_stock_pythonfmu:
             raise InputError(f"{name} is a stock pythonfmu FMU, which only Python can load. {advice.format(name)}")
         if not description.varies_step:
             raise InputError(f"{name} cannot vary its step, as a part of a single FMU must. {advice.format(name)}")

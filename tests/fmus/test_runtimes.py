@@ -1,3 +1,4 @@
+import ctypes
 import importlib.util
 import struct
 import zipfile
@@ -7,6 +8,8 @@ import pytest
 import heliofmu
 from heliofmu.fmus import build
 from heliofmu.fmus.native import toolchain
+from heliofmu.scenarios.scenario import read_scenario
+from heliofmu.simulation import Simulation
 from kit.hosts import Driven, unpack
 from kit.probe import PlainProbe, Probe
 
@@ -47,3 +50,9 @@ def test_zig_links_for_other_platforms_and_its_linux_binary_runs(tmp_path):
     with Driven(unpack(fmu, tmp_path)) as probe:
         probe.start().step(1e4)
         assert probe["T"] == 300
+
+
+@pytest.mark.parametrize(("runtime", "keeps_it"), [("python", True), ("native", False)])
+def test_the_master_keeps_the_interpreters_lock_for_python_fmus_alone(runtime, keeps_it):
+    with Simulation(read_scenario("dish-bypass", {"experiment.runtime": runtime})) as simulation:
+        assert bool(simulation.master._advance._flags_ & ctypes._FUNCFLAG_PYTHONAPI) == keeps_it
