@@ -100,7 +100,15 @@ def temperature(fluid: int, fixed_cp: float, h: float) -> float:
     """Temperature, K, at the specific enthalpy `h`, J/kg: the inverse of `enthalpy`."""
     if fluid == Fluid.AIR and fixed_cp <= 0:
         return air.temperature(h)
-    T = ZERO_CELSIUS + h / cp(fluid, fixed_cp, 500.0)
+    if fluid < Fluid.WATER and fixed_cp <= 0:
+        (a, b, c), (low, high) = _CP[fluid], _RANGE[fluid]
+        # The root of h = a x + b x^2 / 2, which is the answer within the range of a liquid whose cp is linear.
+        x = 2 * h / (a + math.sqrt(max(a * a + 2 * b * h, 0.0)))
+        T = ZERO_CELSIUS + x
+        if c == 0 and low <= x <= high:
+            return T
+    else:
+        T = ZERO_CELSIUS + h / cp(fluid, fixed_cp, 500.0)
     for _ in range(20):
         change = (h - enthalpy(fluid, fixed_cp, T)) / cp(fluid, fixed_cp, T)
         T += change

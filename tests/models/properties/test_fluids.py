@@ -135,3 +135,10 @@ def test_a_long_data_sheet_is_thinned_to_rows_that_keep_its_curves():
     own = Carrier(fluid=Fluid.CUSTOM, fluid_table=read([headings, *rows]))
     assert [own.fluid_cp(T) for T in celsius + 273.15] == pytest.approx(1e3 * cp, rel=1e-3)
     assert [own.fluid_viscosity(T) for T in celsius + 273.15] == pytest.approx(viscosity / 1e3, rel=0.02)
+
+
+@pytest.mark.parametrize("fluid", [each for each in Fluid if each < Fluid.AIR])
+def test_a_liquids_temperature_inverts_its_enthalpy_inside_its_range_and_far_outside(fluid):
+    liquid = Carrier(fluid=fluid)
+    for T in (*np.linspace(1, 3000, 300), *liquid.fluid_range()):
+        assert liquid.fluid_temperature(liquid.fluid_enthalpy(T)) == pytest.approx(T, abs=1e-9)
