@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from datetime import timedelta, timezone
 from typing import Any
 
-from heliofmu.inputs.tables.headings import meanings
 from heliofmu.support import cache
 from heliofmu.support.errors import InputError
 
@@ -82,6 +81,8 @@ def _exactly(number: float) -> str:
 
 def _weather_text(frame: Any) -> str:
     """Write weather with the site that its `attrs` give. The index wins over pvlib's columns of the same times."""
+    from heliofmu.inputs.tables.headings import meanings
+
     site = {_SITE[key]: value for key, value in frame.attrs.items() if key in _SITE}
     frame = _with_time_index(frame)
     if frame.index.dtype.kind == "M":

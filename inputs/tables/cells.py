@@ -10,11 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from heliofmu.inputs.tables.files import as_text, is_workbook
+from heliofmu.inputs.tables.files import MOST_ROWS, as_text, is_workbook
 from heliofmu.models import Array
 from heliofmu.support.errors import InputError
 
-MOST_ROWS = 20_000_000
 _HEAD_ROWS = 400
 _GAP = re.compile(
     r"|-+|[—–.?]|\*+|#{4,}|n[./]?[ae]\.?|<na>|nat|[-+]?nan|[-+]?inf|null|none|missing|no data|err(or)?"

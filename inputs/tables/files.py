@@ -7,6 +7,7 @@ from pathlib import Path
 from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.text import decode
 
+MOST_ROWS = 20_000_000
 MOST_WORKBOOK_BYTES = 2**30
 SUFFIXES = (".csv", ".tsv", ".txt", ".motab", ".xlsx", ".xlsm", ".xls")
 """A scenario's text that ends in one of these names a table's file."""
@@ -29,8 +30,10 @@ def read_content(path: Path, most_bytes: int, most_rows: int) -> bytes:
     chunks: list[bytes] = []
     rows = 0
     try:
-        if path.stat().st_size > most_bytes:
+        if (size := path.stat().st_size) > most_bytes:
             raise InputError(f"{path.name} is larger than {most_bytes // 2**20} MB. Average it to a longer step.")
+        if size < min(_CHUNK, most_rows):
+            return path.read_bytes()
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK):
                 if (chunks or [chunk])[0].startswith(_ZIP):

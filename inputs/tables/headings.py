@@ -73,14 +73,15 @@ _STATISTICS = re.compile(r"(?<![a-z])(avg|average|mean|hourly|measured)(?![a-z])
 
 def meanings(headings: Sequence[str], given: Mapping[str, str]) -> dict[str, int]:
     """Return the column index of each recognised quantity. `given` maps quantities to headings explicitly."""
-    names = [(_bare(heading, "[]"), _bare(heading, "[]()")) for heading in headings]
+    worded = {index: heading for index, heading in enumerate(headings) if any(map(str.isalpha, heading))}
+    names = {index: {_bare(heading, "[]"), _bare(heading, "[]()")} for index, heading in worded.items()}
     exact = [" ".join(heading.lower().split()) for heading in headings]
     found = {key: exact.index(name) for key in given if (name := " ".join(given[key].lower().split())) in exact}
     for key, patterns in _NAMES.items():
         matches = (
             index
             for pattern in patterns
-            for index, spellings in enumerate(names)
+            for index, spellings in names.items()
             if index not in found.values() and any(re.fullmatch(pattern, name) for name in spellings)
         )
         if key not in given and (index := next(matches, None)) is not None:

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
-from pvlib import atmosphere, irradiance
 
+from heliofmu.inputs.weather.cleaning import standard_pressure
 from heliofmu.inputs.weather.clock import SunPath
 from heliofmu.models import Array
 
@@ -41,13 +40,16 @@ def from_plane(beam: Array, path: SunPath, step: float, plane: tuple[float, floa
 
 def from_global(columns: Mapping[str, Array], height: Array, utc: Array, elevation: float) -> tuple[Array, str]:
     """Return the DNI (W/m2) from GHI, with DHI if there is any, and the method in words."""
+    import pandas as pd
+    from pvlib import irradiance
+
     ghi, zenith = columns["ghi"], np.degrees(np.arccos(np.clip(height, -1, 1)))
     times = pd.to_datetime(utc, unit="s", utc=True)
     if "dhi" in columns:
         dni = np.asarray(irradiance.dni(pd.Series(ghi), pd.Series(columns["dhi"]), pd.Series(zenith)))
         dni, how = np.minimum(dni, np.asarray(irradiance.get_extra_radiation(times))), "GHI and DHI"
     else:
-        pressure = atmosphere.alt2pres(elevation)
+        pressure = standard_pressure(elevation)
         dni = np.asarray(irradiance.dirint(pd.Series(ghi, times), pd.Series(zenith, times), times, pressure))
         how = "GHI by the DIRINT model, which can be off by 10 % over a year"
     return np.where(np.isnan(ghi + columns.get("dhi", 0.0)), np.nan, np.nan_to_num(dni)), how

@@ -5,8 +5,9 @@ import os
 
 import pandas as pd
 import requests
-from pvlib import atmosphere, iotools, location
+from pvlib import iotools, location
 
+from heliofmu.inputs.weather.cleaning import standard_pressure
 from heliofmu.inputs.weather.design_day import ANY_YEAR
 from heliofmu.support.errors import InputError
 
@@ -22,7 +23,7 @@ def clear_sky(latitude: float, longitude: float) -> bytes:
     times = pd.date_range(f"{ANY_YEAR}-01-01 00:05", periods=6 * 8760, freq="10min", tz=f"Etc/GMT{-zone:+d}")
     site = location.Location(latitude, longitude, altitude=elevation)
     sky = site.get_clearsky(times).resample("1h").mean().round(2)
-    sky = sky.assign(temperature=20.0, pressure=round(atmosphere.alt2pres(elevation)), wind=0.0)
+    sky = sky.assign(temperature=20.0, pressure=round(standard_pressure(elevation)), wind=0.0)
     sky.index = sky.index.strftime("%Y,%m,%d,%H,30")
     head = f"Source,Latitude,Longitude,Time Zone,Elevation\nclear sky,{latitude},{longitude},{zone},{elevation}\n"
     rows = sky.to_csv(index_label="Year,Month,Day,Hour,Minute", lineterminator="\n").replace('"', "")

@@ -1,5 +1,6 @@
 """Converting weather columns to SI units, and filling their gaps."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -86,3 +87,8 @@ def fill_gaps(key: str, values: Array, step: float, longest: float, date_of: Cal
         f"Filled {missing:,} missing {name} {'value' if missing == 1 else 'values'} in {len(found):,} "
         f"{'gap' if len(found) == 1 else 'gaps'}, the longest {hours:.3g} h from {date_of(first)}."
     ]
+
+
+def standard_pressure(elevation: float) -> float:
+    """Return the pressure (Pa) of the standard atmosphere at `elevation` (m), by the same formula as pvlib's."""
+    return 100 * math.pow((44331.514 - elevation) / 11880.516, 1 / 0.1902632)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from pvlib import spa
 
 from heliofmu.models import Array
 from heliofmu.models.constants import DAY, HOUR
+from heliofmu.support.libraries import library_folder, private_module
 
 _SOLAR_CONSTANT = 1361.0
 _MOST_SAMPLES = 6000
@@ -20,6 +20,7 @@ def sun_angles(utc: Array, longitude: float) -> tuple[Array, Array]:
 
     `longitude` is in degrees east. The hour angle increases continuously, without wrapping.
     """
+    spa = private_module("heliofmu_spa", library_folder("pvlib") / "spa.py")  # all of pvlib takes a second to import
     sidereal, ascension, declination = spa.solar_position(utc, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True)
     mean = 2 * np.pi * (utc / DAY - utc[0] // DAY - 0.5) + math.radians(longitude)
     equation_of_time = (np.radians(sidereal + longitude - ascension) - mean + np.pi) % (2 * np.pi) - np.pi

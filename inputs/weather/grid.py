@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from heliofmu.inputs.tables import zones
-from heliofmu.inputs.tables.cells import MOST_ROWS
+from heliofmu.inputs.tables.files import MOST_ROWS
 from heliofmu.inputs.tables.stamps import Seconds
 from heliofmu.inputs.weather.reading import Reading
 from heliofmu.models import Array

@@ -4,11 +4,10 @@ import math
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
-from pvlib import atmosphere
 
 from heliofmu.inputs.tables.headings import unit_in
 from heliofmu.inputs.weather import beam
-from heliofmu.inputs.weather.cleaning import fill_gaps, in_si
+from heliofmu.inputs.weather.cleaning import fill_gaps, in_si, standard_pressure
 from heliofmu.inputs.weather.clock import SunPath, fit_clock, seasonal_difference, sun_angles
 from heliofmu.inputs.weather.formats import read_file
 from heliofmu.inputs.weather.grid import lay_on_grid, set_zone
@@ -163,7 +162,7 @@ class _WeatherBuilder:
         absent = np.isnan(columns["dni"])
         if not np.any(absent & ~dark):
             columns["dni"][absent] = 0.0
-        self._stand_in("pressure", float(atmosphere.alt2pres(self.reading.elevation or 0.0)), self._pressure_note())
+        self._stand_in("pressure", standard_pressure(self.reading.elevation or 0.0), self._pressure_note())
         self._stand_in("temperature", ZERO_CELSIUS + 20, "The file has no temperature, so 20 °C is used.")
         self._stand_in("wind", 0.0, "The file has no wind speed, so the air is taken as still.")
         limit = math.inf if self.options.fill_gaps == "all" else self.options.fill_gaps

@@ -2,13 +2,11 @@
 
 import functools
 import hashlib
-import importlib.util
 import os
 import re
 from pathlib import Path
 
-from heliofmu.inputs.tables.cells import MOST_ROWS
-from heliofmu.inputs.tables.files import read_content
+from heliofmu.inputs.tables.files import MOST_ROWS, read_content
 from heliofmu.inputs.weather.design_day import repeated
 from heliofmu.inputs.weather.options import WeatherOptions
 from heliofmu.inputs.weather.signals import Weather
@@ -16,7 +14,7 @@ from heliofmu.models.constants import DAY
 from heliofmu.support import cache
 from heliofmu.support.compile.fingerprints import fingerprint
 from heliofmu.support.errors import InputError, closest
-from heliofmu.support.libraries import library_version
+from heliofmu.support.libraries import library_folder, library_version
 
 MOST_BYTES = 2**30
 _IN_PVLIB = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2"}
@@ -56,9 +54,7 @@ def _fetch(source: str) -> tuple[str, bytes]:
         # Downloads stay cached across releases, so that users can go on working offline.
         return source, cache.remember(kind, cache.digest(repr(site), _reader() if kind == "clearsky" else ""), make)
     if source.lower() in _IN_PVLIB:
-        package = importlib.util.find_spec("pvlib")
-        assert package is not None
-        return source.lower(), (Path(str(package.origin)).parent / "data" / _IN_PVLIB[source.lower()]).read_bytes()
+        return source.lower(), (library_folder("pvlib") / "data" / _IN_PVLIB[source.lower()]).read_bytes()
     path = Path(source)
     if not os.path.isfile(path):  # noqa: PTH113 (unlike Path.is_file, it raises no error for a name that is too long)
         hint = f' Did you mean "{match}"?' if (match := closest(source, _IN_PVLIB)) else ""

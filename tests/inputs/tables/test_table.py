@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from heliofmu import InputError
+from heliofmu.inputs.series import read_log
 from heliofmu.inputs.tables.labels import price_unit, split_unit
 from heliofmu.inputs.tables.table import read_table
 
@@ -124,3 +125,10 @@ def test_a_large_file_of_one_byte_is_refused_by_its_beginning(tmp_path, byte, me
     (tmp_path / "t.csv").write_bytes(byte * 2**22 + random.Random(0).randbytes(1000))
     with pytest.raises(InputError, match=message):
         read_table(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("times", [("10", "20", "30"), ("2020-01-01 10:00", "2020-01-01 10:01", "2020-01-01 10:02")])
+def test_a_first_row_without_its_time_is_named_and_not_taken_for_the_headings(times, tmp_path):
+    (tmp_path / "log.csv").write_text("time,T\n,20\n" + "".join(f"{time},21\n" for time in times))
+    with pytest.raises(InputError, match=r"log\.csv, line 2"):
+        read_log(tmp_path / "log.csv")
