@@ -4,7 +4,6 @@ import contextlib
 import http.client
 import json
 import os
-import shutil
 import socket
 
 import pandas as pd
@@ -13,6 +12,7 @@ import pytest
 import heliofmu
 from heliofmu.hil.serving import Bench
 from kit.bench import served, until
+from kit.browser import chromium, needs_browser
 
 pytest.importorskip("uvicorn")
 
@@ -99,19 +99,13 @@ def test_beyond_loopback_it_needs_a_token():
         Bench(host="0.0.0.0", web=8080)
 
 
-@pytest.mark.skipif(not shutil.which("chromedriver"), reason="needs Chromium and its driver")
+@needs_browser
 def test_a_browser_shows_the_plant_and_drives_it(tmp_path):
-    webdriver = pytest.importorskip("selenium.webdriver")
-    options = webdriver.ChromeOptions()
-    sandbox = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in ("--headless", "--disable-gpu", "--disable-background-networking", *sandbox):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     scenario = tmp_path / "<img src=x>.toml" if os.name == "posix" else tmp_path / "&lt;.toml"
     scenario.write_text('format = 1\nextends = "dish-shade"\n')
     with (
         served(tmp_path / "out", "--speed", 20, plant=(scenario, *DISH[1:]), env={"HELIOFMU_TOKEN": "t"}) as plant,
-        webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser,
+        chromium() as browser,
     ):
 
         def shows(selector, text):

@@ -1,8 +1,6 @@
 import html
 import json
-import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +12,7 @@ import heliofmu
 from heliofmu.report.cascade import cascade
 from heliofmu.scenarios.scenario import read_scenario
 from kit import command, weather
+from kit.browser import chromium, needs_browser
 
 LOOP = Path(__file__).parents[2] / "kit" / "plants" / "heating-loop.toml"
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -146,16 +145,10 @@ def test_writing_a_report_imports_neither_pandas_nor_plotly():
     subprocess.run([sys.executable, "-c", code + "assert not {'pandas', 'plotly'} & set(sys.modules)"], check=True)
 
 
-@pytest.mark.skipif(not shutil.which("chromedriver"), reason="needs Chromium and its driver")
+@needs_browser
 def test_a_browser_draws_every_figure_within_a_phone_and_on_paper(summer):
-    webdriver = pytest.importorskip("selenium.webdriver")
-    options = webdriver.ChromeOptions()
-    sandbox = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in ("--headless", "--disable-gpu", "--disable-background-networking", *sandbox):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     widths = "return [...document.querySelectorAll('.figure')].map((each) => each.layout.width)"
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
+    with chromium() as browser:
         phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
         browser.get((summer.folder / "report.html").as_uri())
