@@ -11,7 +11,6 @@ import numpy as np
 from heliofmu.inputs.frames import is_pandas
 from heliofmu.models.variables import Role
 from heliofmu.orchestrator.system import split
-from heliofmu.report.overview import plant_html
 from heliofmu.report.reporting import run_and_report
 from heliofmu.results.result import Result
 from heliofmu.scenarios.events import read_fault
@@ -216,6 +215,8 @@ class Plant:
         self.close()
 
     def _repr_html_(self) -> str:
+        from heliofmu.report.overview import plant_html
+
         return plant_html(self._scenario)
 
     def __repr__(self) -> str:

@@ -27,8 +27,8 @@ def cells(count, weather, folder):
 
 
 def subsystems(count, weather, folder):
-    """Return the time (s) to load and run a year of a source, pipes in a row, and a sink."""
-    names = [f"pipe{number}" for number in range(count - 2)]
+    """Return the time (s) to load and run a year of a source, `count` pipes in a row, and a sink."""
+    names = [f"pipe{number}" for number in range(count)]
     tables = {"format": 1, "record": [], "source": {"model": "source", "fluid": "therminol_vp1"}}
     tables |= {name: {"model": "pipe"} for name in names} | {"sink": {"model": "sink"}}
     joined = zip(["source", *names], [*names, "sink"], strict=True)

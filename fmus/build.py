@@ -1,7 +1,6 @@
 """Building a subsystem's FMU for a runtime, through the cache."""
 
 import functools
-import inspect
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Literal, get_args
 
 from heliofmu.fmus.catalogue import reference
 from heliofmu.fmus.description import DEFAULT_STEP
+from heliofmu.fmus.identity import model_fingerprint
 from heliofmu.fmus.interface import Value
 from heliofmu.fmus.kernel import kernel_recipe
 from heliofmu.fmus.loader import Installation
@@ -50,8 +50,15 @@ def compile_models(
     also: Iterable[machine_code.Recipe] = (),
     announce: Callable[[int], None] | None = None,
 ) -> None:
-    """Compile several subsystems, and the recipes in `also`, in parallel before their FMUs are built."""
-    machine_code.prepare([*also, *(kernel_recipe(model) for model in models if model.compiled)], announce)
+    """Compile several subsystems, and the recipes in `also`, in parallel before their FMUs are built.
+
+    `announce` is first called with the number of models that are not yet cached, if there are any.
+    """
+    kernels = [kernel_recipe(model) for model in models if model.compiled]
+    if announce and (count := len(machine_code.uncached(kernels))):
+        announce(count)
+    with machine_code.preparing([*also, *kernels]):
+        pass
 
 
 def build_fmu(
@@ -77,7 +84,7 @@ def build_fmu(
             return pack(wrap(*subsystem_contents(model, values, step=step), platforms))
         return pack(python_files(model, values, python))
 
-    source = fingerprint(Path(inspect.getfile(model)))
+    source = model_fingerprint(model)
     options = json.dumps([values, list(platforms), step, python])
     key = cache.digest(runtime, reference(model), source, options, _builder())
     return cache.remember_file("fmu", f"{model.__name__}-{key}.fmu", make)

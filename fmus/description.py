@@ -8,15 +8,14 @@ import re
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from heliofmu.fmus.identity import model_fingerprint
 from heliofmu.fmus.interface import Scalar, Value
 from heliofmu.models.ports import Port, ports_of
 from heliofmu.models.subsystem import Subsystem
 from heliofmu.models.variables import Role, Variable
 from heliofmu.support.cache import digest
-from heliofmu.support.compile.fingerprints import fingerprint
 from heliofmu.support.errors import InputError
 from heliofmu.support.text import as_identifier
 from heliofmu.support.units import base_units
@@ -61,7 +60,7 @@ class Heading:
 
 def model_heading(model: type[Subsystem], tool: str | None = None, step: float = DEFAULT_STEP) -> Heading:
     """Return the heading of a subsystem's FMU, which suggests steps of `step` (s)."""
-    content = fingerprint(Path(inspect.getfile(model)))
+    content = model_fingerprint(model)
     return Heading(
         model.__name__, summary_line(model), content, tool, experiment=(0.0, 3600.0, step), ports=ports_of(model)
     )

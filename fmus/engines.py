@@ -16,12 +16,12 @@ Method = Callable[[int, float, float], bytes | None]
 """Called with the record's address, `t` and `dt`. Returns the message of a failure, or None."""
 
 
-def address_of(memory: bytearray) -> int:
+def address_of(memory: bytearray | memoryview) -> int:
     """Return the memory address of a buffer's first byte."""
     return ctypes.addressof(ctypes.c_char.from_buffer(memory))
 
 
-def methods(model: type[Subsystem], memory: bytearray) -> tuple[Method, Method]:
+def methods(model: type[Subsystem], memory: bytearray | memoryview) -> tuple[Method, Method]:
     """Return the model's `initialize` and `step` as callables that work on the record in `memory`."""
     if model.compiled:
         recipe = kernel_recipe(model)
@@ -33,7 +33,7 @@ def methods(model: type[Subsystem], memory: bytearray) -> tuple[Method, Method]:
 class _Plain:
     """Runs an uncompiled subsystem. `initialize` may attach library objects to the instance; `step` may not."""
 
-    def __init__(self, model: type[Subsystem], memory: bytearray) -> None:
+    def __init__(self, model: type[Subsystem], memory: bytearray | memoryview) -> None:
         self.instance = model()
         self.instance.record = np.frombuffer(memory, model.dtype).reshape(())
         self.attached: dict[str, Any] = {}

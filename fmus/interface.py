@@ -5,7 +5,6 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from types import FunctionType
 from typing import Any, NamedTuple, cast
 
@@ -21,8 +20,7 @@ Value = float | int | bool
 _ELEMENT = re.compile(r"(.+)\[(\d+(?:,\d+)*)\]", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Scalar:
+class Scalar(NamedTuple):
     """A parameter, inlet or outlet, or one element of it. Its slot is its value reference."""
 
     name: str
@@ -87,9 +85,9 @@ def scalars(model: type[Subsystem]) -> dict[str, Scalar]:
     found = {}
     for name, variable in model.variables.items():
         if variable.role not in (Role.STATE, Role.SCRATCH):
-            defaults = np.broadcast_to(variable.start, variable.shape).flat
-            for offset, (element, default) in enumerate(zip(variable.elements(), defaults, strict=True)):
-                slot = first_slot(model, name) + offset
+            defaults = np.broadcast_to(variable.start, variable.shape).ravel().tolist()
+            elements = zip(variable.elements(), defaults, strict=True)
+            for slot, (element, default) in enumerate(elements, first_slot(model, name)):
                 found[element] = Scalar(element, slot, variable, variable.kind(default), name in read_at_start)
     return found
 
@@ -119,6 +117,7 @@ def start_record(model: type[Subsystem], starts: Mapping[str, Value]) -> bytes:
     return bytes(memory)
 
 
+@functools.cache
 def layout_tag(model: type[Subsystem]) -> str:
     """Return a hash that is equal for two classes only if their records are interchangeable."""
     return digest(model.__name__, str(model.dtype))

@@ -11,18 +11,16 @@ from pathlib import Path
 
 import pythonfmu
 
-from heliofmu.fmus.catalogue import is_bundled, reference
+from heliofmu.fmus.catalogue import is_bundled
 from heliofmu.fmus.description import describe, identifier_of, model_heading, to_bytes
-from heliofmu.fmus.interface import Value, layout_tag, scalars
-from heliofmu.fmus.layouts import declaration
+from heliofmu.fmus.interface import Value, scalars
 from heliofmu.fmus.loader import Installation, add_loader
-from heliofmu.fmus.slave import MANIFEST, USER_FOLDER
+from heliofmu.fmus.manifest import MANIFEST, USER_FOLDER, manifest_of
 from heliofmu.models import Subsystem
 from heliofmu.support.cache import digest, scratch
-from heliofmu.support.compile.fingerprints import closure, fingerprint
+from heliofmu.support.compile.fingerprints import closure
 from heliofmu.support.libraries import library_version
 from heliofmu.support.paths import without_accents
-from heliofmu.support.version import VERSION
 
 _FOLDER = Path(pythonfmu.__file__).parent / "resources" / "binaries"
 BINARIES = {
@@ -76,21 +74,11 @@ def python_files(
     identifier = identifier_of(description)
     source = Path(inspect.getfile(model))
     entry = f"heliofmu_entry_{digest(description.attrib['guid'])[:12]}"
-    manifest = {
-        "format": 1,
-        "version": VERSION,
-        "model": reference(model),
-        "file": source.name,
-        "source": fingerprint(source),
-        "layout": layout_tag(model),
-        "variables": {name: declaration(variable) for name, variable in model.variables.items()},
-        "starts": dict(starts),
-    }
     files = {
         "modelDescription.xml": to_bytes(description),
         "resources/slavemodule.txt": entry.encode(),
         f"resources/{entry}.py": _ENTRY.encode(),
-        f"resources/{MANIFEST}": json.dumps(manifest, indent=1).encode(),
+        f"resources/{MANIFEST}": json.dumps(manifest_of(model, starts), indent=1).encode(),
     }
     for folder, binary in BINARIES.items():
         files[f"binaries/{folder}/{identifier}{binary.suffix}"] = binary.read_bytes()

@@ -4,6 +4,7 @@ Both runtimes write the same bytes: the layout's tag, a colon, a byte for the mo
 successful time, and the record without its scratch space. The first release wrote no times.
 """
 
+import ctypes
 import math
 import struct
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ import numpy as np
 
 from heliofmu.fmus.engines import address_of, methods
 from heliofmu.fmus.interface import Value, layout_tag, saved_bytes, start_record
-from heliofmu.models.subsystem import Subsystem
+from heliofmu.models.subsystem import SLOT_BYTES, Subsystem
 from heliofmu.models.variables import Role
 from heliofmu.support.errors import InputError
 
@@ -25,6 +26,32 @@ _TIMES = struct.Struct("<dd")
 
 State = tuple[bytes, int, float, float, bytes]
 """The layout's tag, the mode, the start and last successful times (s; NaN if unknown), and the record."""
+
+
+class Times(ctypes.Structure):
+    """An instance's start time and last successful time (s)."""
+
+    _fields_ = (("start", ctypes.c_double), ("reached", ctypes.c_double))
+
+
+class LiveState:
+    """A Python instance's state, kept in memory just as it is serialised, so that saving it is one copy."""
+
+    def __init__(self, tag: bytes, record: bytes, saved_size: int) -> None:
+        """The first `saved_size` bytes of `record` are state, and the rest is scratch space."""
+        header = serialise((tag, STARTING, 0.0, 0.0, b""))
+        padding = -len(header) % SLOT_BYTES
+        memory = memoryview(bytearray(padding) + header + record)[padding:]
+        self.serialised, self.record = memory[: len(header) + saved_size], memory[len(header) :]
+        self.times_offset = len(header) - _TIMES.size
+        """The bytes before the times, which hold the tag and the mode."""
+        self.times = Times.from_buffer(memory, self.times_offset)
+        self.stop = ctypes.c_double(math.inf)
+        """The stop time (s), which is not saved."""
+
+    def mark(self, mode: int) -> None:
+        """Store the instance's mode."""
+        self.serialised[self.times_offset - 1] = mode | _HAS_TIMES
 
 
 def serialise(state: State) -> bytes:

@@ -18,29 +18,25 @@ from typing import Any
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
-from heliofmu.fmus.catalogue import find_model
+from heliofmu.fmus.compiled_calls import compiled_calls
 from heliofmu.fmus.engines import address_of, methods
 from heliofmu.fmus.interface import first_slot, layout_tag, saved_bytes, scalars, start_record
-from heliofmu.fmus.layouts import as_released, declaration, declared_model
+from heliofmu.fmus.layouts import declaration, declared_model
+from heliofmu.fmus.manifest import MANIFEST, exported_layout, installed_model, installed_slots
 from heliofmu.fmus.saved_states import (
     STARTING,
     STEPPING,
     TERMINATED,
+    LiveState,
     State,
     build_record,
     deserialise,
     read_record,
-    serialise,
 )
 from heliofmu.models.subsystem import SLOT_BYTES, Subsystem
 from heliofmu.models.variables import Role
 from heliofmu.support import cache
-from heliofmu.support.compile.fingerprints import fingerprint
 from heliofmu.support.errors import InputError
-from heliofmu.support.version import VERSION
-
-MANIFEST = "heliofmu.json"
-USER_FOLDER = "user"
 
 _ACCESSORS = [f"{verb}_{kind}" for verb in ("get", "set") for kind in ("real", "integer", "boolean")]
 
@@ -60,22 +56,25 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self._unheard = _is_unheard(resources)
         try:
             manifest = json.loads((resources / MANIFEST).read_bytes())
-            model = _installed_model(manifest, resources)
-            self._exported = _exported_layout(manifest, model)
-            slots = None if self._exported is model else _installed_slots(manifest, self._exported, model)
+            model = installed_model(manifest, resources)
+            self._exported = exported_layout(manifest, model)
+            slots = None if self._exported is model else installed_slots(manifest, self._exported, model)
+            self._tag = layout_tag(model).encode()
+            if slots is not None:
+                # The manifest does not describe this layout, so a saved state must, for when the model grows again.
+                listed = ",".join(f"{name}={declaration(variable)}" for name, variable in model.variables.items())
+                self._tag += f",{listed}".encode()
             self._fresh = start_record(model, manifest["starts"])
-            self._memory = bytearray(self._fresh)
-            self._initialize, self._step = methods(model, self._memory)
+            self._state = LiveState(self._tag, self._fresh, saved_bytes(model))
+            self._initialize, self._step = methods(model, self._state.record)
+            self._compiled = compiled_calls(self, model, self._state) if model.compiled and slots is None else {}
         except Exception as error:
             self._print_if_unheard(str(error))
             # This is the only place where raising is safe. It makes fmi2Instantiate return null.
             raise RuntimeError(_as_format(str(error))) from None
         self._model, self._starts = model, manifest["starts"]
-        self._tag = layout_tag(model).encode()
-        self._address = address_of(self._memory)
-        self._saved = memoryview(self._memory)[: saved_bytes(model)]
-        self._reals = memoryview(self._memory).cast("d")
-        self._integers = memoryview(self._memory).cast("q")
+        self._address, self._times = address_of(self._state.record), self._state.times
+        self._reals, self._integers = self._state.record.cast("d"), self._state.record.cast("q")
         self._scalars = {scalar.slot: scalar for scalar in scalars(model).values()}
         self._inlets: dict[type, set[int]] = {
             kind: {
@@ -85,50 +84,44 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             }
             for kind in (float, int, bool)
         }
-        self._real_inlets = self._inlets[float]
-        self._start_time = self._reached = 0.0
-        self._stop_time = math.inf
-        self._mode = STARTING
         self._failure = ""
+        self._enter(STARTING)
         if slots is not None:
-            # The manifest does not describe this layout, so a saved state must, for when the model grows again.
-            listed = ",".join(f"{name}={declaration(variable)}" for name, variable in model.variables.items())
-            self._tag += f",{listed}".encode()
             # On this instance alone, so that an FMU whose model has not changed pays nothing.
             for name in _ACCESSORS:
                 setattr(self, name, _renumbered(getattr(self, name), slots, len(self._reals)))
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
         """Store the start and stop times (s). The tolerance is not used."""
-        self._start_time = self._reached = start_time
-        self._stop_time = math.inf if stop_time is None else stop_time
+        self._times.start = self._times.reached = start_time
+        self._state.stop.value = math.inf if stop_time is None else stop_time
 
     def exit_initialization_mode(self) -> None:
         """Initialise the subsystem from its present parameters and inputs."""
         if failure := self._start_afresh():
             self._fail(failure.decode())
-        self._mode = STEPPING
+        self._enter(STEPPING)
 
     def do_step(self, current_time: float, step_size: float) -> bool:
         """Advance from `current_time` by `step_size` (s). Returns whether the step succeeded."""
-        end = current_time + step_size
-        usual = current_time == self._reached and current_time < end < self._stop_time and self._mode == STEPPING
-        if self._failure or not usual:
-            if refusal := self._refuse_step(current_time, step_size):
-                return self._fail(refusal)
-            if step_size == 0.0:
-                return True
-        if failure := self._step(self._address, current_time, step_size):
-            return self._fail(failure.decode())
-        self._reached = end
+        if refusal := self._refuse_step(current_time, step_size):
+            return self._fail(refusal)
+        if step_size > 0.0:
+            if failure := self._step(self._address, current_time, step_size):
+                return self.fail_step(failure)
+            self._times.reached = current_time + step_size
         return True
+
+    def fail_step(self, failure: bytes) -> bool:
+        """Log the message with which the subsystem's step has failed. Returns False."""
+        return self._fail(failure.decode())
 
     def terminate(self) -> None:
         """End the simulation. If the host has been told nothing of a failure, raise it now.
 
         pythonfmu passes a failed step off as a wish to stop, so the host would take a short result for a whole one.
         """
-        self._mode = TERMINATED
+        self._enter(TERMINATED)
         if self._failure and self._unheard:
             for released_twice in (type(self), self, self.log_queue):
                 ctypes.pythonapi.Py_IncRef(ctypes.py_object(released_twice))
@@ -136,31 +129,11 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def get_real(self, slots: list[int]) -> list[float]:
         """Return the Real variables with these value references."""
-        if self._mode == STARTING:
-            self._start_afresh()
-        reals, values = self._reals, []
-        try:
-            for slot in slots:  # a comprehension, or a shared helper, would cost a second call
-                values.append(reals[slot])
-        except IndexError:
-            if slots == [_TIME_REFERENCE]:
-                return [self._reached]
-            self._fail(f"unknown value reference among {slots}")
-            return [math.nan] * len(slots)
-        return values
+        return [self._times.reached] if slots == [_TIME_REFERENCE] else self._get(self._reals, slots, math.nan)
 
     def get_integer(self, slots: list[int]) -> list[int]:
         """Return the Integer or Boolean variables with these value references."""
-        if self._mode == STARTING:
-            self._start_afresh()
-        integers, values = self._integers, []
-        try:
-            for slot in slots:
-                values.append(integers[slot])
-        except IndexError:
-            self._fail(f"unknown value reference among {slots}")
-            return [0] * len(slots)
-        return values
+        return self._get(self._integers, slots, 0)
 
     get_boolean = get_integer
 
@@ -172,12 +145,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def set_real(self, slots: list[int], values: list[float]) -> None:
         """Set Real inputs or parameters by value reference."""
-        if self._real_inlets.issuperset(slots) and self._mode != TERMINATED:
-            reals = self._reals
-            for slot, value in zip(slots, values):  # noqa: B905 (the keyword costs more than the loop)
-                reals[slot] = value
-        else:
-            self._set(float, self._reals, slots, values)
+        self._set(float, self._reals, slots, values)
 
     def set_integer(self, slots: list[int], values: list[int]) -> None:
         """Set Integer inputs or parameters by value reference."""
@@ -191,15 +159,29 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         """Log an error if any String is set, since subsystems have none."""
         self.get_string(slots)
 
-    def _get_fmu_state(self) -> State:
-        return self._tag, self._mode, self._start_time, self._reached, self._saved.tobytes()
+    def _enter(self, mode: int) -> None:
+        """Change the mode. While the instance steps without a failure, compiled calls stand in for its methods."""
+        self._mode = mode
+        self._state.mark(mode)
+        for name, call in self._compiled.items():
+            if mode == STEPPING and not self._failure:
+                setattr(self, name, call)
+            else:
+                self.__dict__.pop(name, None)
 
-    def _set_fmu_state(self, state: State) -> None:
+    def _get_fmu_state(self) -> bytes:
+        return self._state.serialised.tobytes()
+
+    def _set_fmu_state(self, state: bytes) -> None:
+        self._restore(deserialise(state))
+
+    def _restore(self, state: State) -> None:
         tag, mode, start_time, reached, record = state
-        if tag == self._tag and len(record) == len(self._saved):
-            self._saved[:], self._mode, self._reached, self._failure = record, mode, reached, ""
+        if tag == self._tag and len(record) == saved_bytes(self._model):
+            self._state.record[: len(record)], self._times.reached, self._failure = record, reached, ""
+            self._enter(mode)
             if not math.isnan(start_time):
-                self._start_time = start_time
+                self._times.start = start_time
         elif layout := self._earlier_layout(tag):
             self._set_earlier_state(layout, state)
         else:
@@ -219,14 +201,21 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         _, mode, start_time, reached, record = state
         try:
             values = read_record(layout, record)
-            record = build_record(self._model, values, self._starts, None if mode == STARTING else self._start_time)
+            record = build_record(self._model, values, self._starts, None if mode == STARTING else self._times.start)
         except InputError as error:
             self._fail(f"the state is damaged, or belongs to another FMU: {error}")
         else:
-            self._set_fmu_state((self._tag, mode, start_time, reached, record))
+            self._restore((self._tag, mode, start_time, reached, record))
 
-    _fmu_state_to_bytes = staticmethod(serialise)
-    _fmu_state_from_bytes = staticmethod(deserialise)
+    _fmu_state_to_bytes = _fmu_state_from_bytes = staticmethod(bytes)
+
+    def _get(self, memory: Any, slots: Sequence[int], unknown: float) -> list[Any]:
+        if self._mode == STARTING:
+            self._start_afresh()
+        if all(0 <= slot < len(memory) for slot in slots):
+            return [memory[slot] for slot in slots]
+        self._fail(f"unknown value reference among {slots}")
+        return [unknown] * len(slots)
 
     def _set(self, kind: type, memory: Any, slots: Sequence[int], values: Sequence[float]) -> None:
         if self._mode == TERMINATED:
@@ -256,8 +245,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             if variable.role in (Role.OUTLET, Role.STATE):
                 first = first_slot(self._model, name) * SLOT_BYTES
                 part = slice(first, first + math.prod(variable.shape) * SLOT_BYTES)
-                self._memory[part] = self._fresh[part]
-        return self._initialize(self._address, self._start_time, 0.0)
+                self._state.record[part] = self._fresh[part]
+        return self._initialize(self._address, self._times.start, 0.0)
 
     def _refuse_step(self, t: float, dt: float) -> str | None:
         if self._failure:
@@ -265,18 +254,19 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         if self._mode != STEPPING:
             moment = "before initialisation ended" if self._mode == STARTING else "after termination"
             return f"fmi2DoStep was called {moment}"
-        if not math.isfinite(t) or abs(t - self._reached) > _rounding(t):
-            return f"a step must start where the last one ended, at t = {self._reached:.10g} s and not {t:.10g} s"
+        if not math.isfinite(t) or abs(t - self._times.reached) > _rounding(t):
+            return f"a step must start where the last one ended, at t = {self._times.reached:.10g} s and not {t:.10g} s"
         if not 0.0 <= dt < math.inf:
             return f"the step size must be positive and finite, not {dt:g}"
-        if dt and t + dt > self._stop_time + _rounding(t + dt):
-            return f"a step to t = {t + dt:.10g} s would pass the stop time, {self._stop_time:.10g} s"
+        if dt and t + dt > self._state.stop.value + _rounding(t + dt):
+            return f"a step to t = {t + dt:.10g} s would pass the stop time, {self._state.stop.value:.10g} s"
         return None
 
     def _fail(self, message: str) -> bool:
         if not self._failure:
             self._print_if_unheard(message)
             self._failure = message
+            self._enter(self._mode)
         self.log(_as_format(message), Fmi2Status.error)
         return False
 
@@ -299,44 +289,6 @@ def _is_unheard(resources: Path) -> bool:
 def _as_format(message: str) -> str:
     """Escape a message, since pythonfmu hands it to the host's logger as a printf format."""
     return message.replace("%", "%%")
-
-
-def _installed_model(manifest: dict[str, Any], resources: Path) -> type[Subsystem]:
-    origin, _, name = manifest["model"].rpartition(":")
-    if origin.endswith(".py"):
-        # The original can find the data files that lie beside it; the copy serves when it is gone.
-        original = Path(origin)
-        if not original.is_file() or fingerprint(original) != manifest["source"]:
-            origin = str(resources / USER_FOLDER / manifest["file"])
-    return find_model(f"{origin}:{name}")
-
-
-def _exported_layout(manifest: dict[str, Any], model: type[Subsystem]) -> type[Subsystem]:
-    """Return the model as it was laid out when exported. The first release's FMUs do not list their variables."""
-    if layout_tag(model) == manifest["layout"]:
-        return model
-    exported = declared_model(model.__name__, manifest["variables"]) if "variables" in manifest else as_released(model)
-    if layout_tag(exported) != manifest["layout"]:
-        raise _outdated(manifest, f"{model.__name__} has other variables")
-    return exported
-
-
-def _installed_slots(manifest: dict[str, Any], exported: type[Subsystem], model: type[Subsystem]) -> dict[int, int]:
-    """Map each of the FMU's value references to that variable's slot in the installed model."""
-    installed, slots = scalars(model), {}
-    for name, scalar in scalars(exported).items():
-        then, now = scalar.variable, installed.get(name)
-        if now is None or (now.variable.kind, now.variable.shape) != (then.kind, then.shape):
-            raise _outdated(manifest, f'"{then.name}" of {model.__name__} is gone, or has another type or size,')
-        slots[scalar.slot] = now.slot
-    return slots
-
-
-def _outdated(manifest: dict[str, Any], change: str) -> RuntimeError:
-    return RuntimeError(
-        f"this FMU was exported by heliofmu {manifest['version']}, and {change} in the installed heliofmu "
-        f"{VERSION}. Export it again."
-    )
 
 
 def _renumbered(accessor: Callable[..., Any], slots: dict[int, int], beyond: int) -> Callable[..., Any]:

@@ -1,5 +1,7 @@
 """How a subsystem declares its variables. The FMU, its checks and its documentation all follow from this."""
 
+import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -90,9 +92,13 @@ class Variable:
 
     def elements(self) -> list[str]:
         """The names of its scalars, counted from one as in Modelica: `T[1]`, `table[2,3]`."""
-        if not self.shape:
-            return [self.name]
-        return [f"{self.name}[{','.join(str(i + 1) for i in index)}]" for index in np.ndindex(self.shape)]
+        return list(_element_names(self.name, self.shape)) if self.shape else [self.name]
+
+    def element(self, name: str, start: Any) -> "Variable":
+        """One of its scalars, as a variable of its own."""
+        scalar = object.__new__(Variable)
+        scalar.__dict__ = vars(self) | {"name": name, "shape": (), "start": start}
+        return scalar
 
     def admits(self, value: float) -> bool:
         """Whether `value`, in the variable's unit, is finite and within its range."""
@@ -109,6 +115,12 @@ class Variable:
             bounds.append(f"{'below' if self.open_maximum else 'at most'} {self.maximum:g}")
         unit = f" {self.unit}" if bounds and self.unit not in ("1", "") else ""
         return (" and ".join(bounds) or "finite") + unit
+
+
+@functools.lru_cache(maxsize=256)
+def _element_names(name: str, shape: tuple[int, ...]) -> tuple[str, ...]:
+    indices = itertools.product(*(map(str, range(1, size + 1)) for size in shape))
+    return tuple(f"{name}[{','.join(index)}]" for index in indices)
 
 
 def _declare(

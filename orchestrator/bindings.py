@@ -1,12 +1,14 @@
 """The calls that differ between FMI 2 and FMI 3, behind one set of names. FMPy makes them."""
 
 import ctypes
+import itertools
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from heliofmu.orchestrator.description import Description
+from heliofmu.orchestrator.fmpy_calls import fmpy_calls
 from heliofmu.orchestrator.messages import Messages
 from heliofmu.orchestrator.system import Settings
 from heliofmu.orchestrator.variables import PYTHON_TYPES, ScalarVariable, Value
@@ -16,8 +18,7 @@ class Binding:
     """An FMU's library, loaded from `folder`. Calls that fail raise FMPy's `FMICallException`."""
 
     def __init__(self, description: Description, folder: Path) -> None:
-        from fmpy import fmi2, fmi3
-
+        fmi2, fmi3 = fmpy_calls().fmi2, fmpy_calls().fmi3
         classes = {2: (fmi2.FMU2Slave, fmi2.FMU2Model), 3: (fmi3.FMU3Slave, fmi3.FMU3Model)}
         self.description, self._resources = description, folder / "resources"
         self.fmu: Any = classes[description.version][description.is_model_exchange](
@@ -44,15 +45,13 @@ class Binding:
             if bare_pythonfmu:
                 fmu.dll.finalizePythonInterpreter()  # or it corrupts the heap at exit
         else:
-            from fmpy.fmi3 import fmi3IntermediateUpdateCallback
-
             opening = *identity, os.fsencode(f"{self._resources}{os.sep}"), False, True
             logging = messages.callbacks.componentEnvironment, messages.fmi3_logger
             if description.is_model_exchange:
                 fmu.component = fmu.fmi3InstantiateModelExchange(*opening, *logging)
             else:
                 # Without event mode and early return, the FMU handles its events inside each step.
-                no_updates = fmi3IntermediateUpdateCallback()
+                no_updates = fmpy_calls().fmi3.fmi3IntermediateUpdateCallback()
                 fmu.component = fmu.fmi3InstantiateCoSimulation(*opening, False, False, None, 0, *logging, no_updates)
         return bool(fmu.component)
 
@@ -83,12 +82,19 @@ class Binding:
 
     def set(self, scalars: Sequence[ScalarVariable], values: Sequence[Value]) -> None:
         """Set these variables. An array is set whole, so its other elements are read first."""
-        given = {(each.fmi_type, each.reference, each.index): (each, values[at]) for at, each in enumerate(scalars)}
-        for fmi_type, sizes in _sizes_by_type(scalars).items():
-            keys = [(fmi_type, reference, index) for reference, size in sizes.items() for index in range(size)]
-            kept = self._read(fmi_type, {key[1]: sizes[key[1]] for key in keys if key not in given})
-            flat = [_to_fmi(*given[key]) if key in given else kept[key[:2]][key[2]] for key in keys]
-            getattr(self.fmu, f"set{fmi_type}")(list(sizes), flat)
+        given: dict[str, dict[int, list[Any]]] = {}
+        for scalar, value in zip(scalars, values, strict=True):
+            arrays = given.setdefault(scalar.fmi_type, {})
+            if scalar.reference not in arrays:
+                arrays[scalar.reference] = [None] * scalar.array_size
+            arrays[scalar.reference][scalar.index] = _to_fmi(scalar, value)
+        for fmi_type, arrays in given.items():
+            partial = {reference: len(array) for reference, array in arrays.items() if None in array}
+            for (_, reference), kept in self._read(fmi_type, partial).items():
+                arrays[reference] = [
+                    old if new is None else new for old, new in zip(kept, arrays[reference], strict=True)
+                ]
+            getattr(self.fmu, f"set{fmi_type}")(list(arrays), list(itertools.chain.from_iterable(arrays.values())))
 
     def _read(self, fmi_type: str, sizes: dict[int, int]) -> dict[tuple[str, int], list[Any]]:
         if not sizes:

@@ -1,29 +1,21 @@
-"""Reading an FMU's modelDescription.xml, with checks against broken or hostile archives."""
+"""Reading an FMU's modelDescription.xml."""
 
 import functools
 import io
 import pickle
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, Literal
 from xml.etree import ElementTree
-from xml.parsers import expat
 
+from heliofmu.orchestrator.archives import check_xml, open_archive, read_entry
 from heliofmu.orchestrator.variables import ScalarVariable, scalars_of, shape_of
 from heliofmu.support import cache
 from heliofmu.support.compile.fingerprints import fingerprint
 from heliofmu.support.errors import InputError
 from heliofmu.support.libraries import library_version
-
-MOST_ENTRIES = 100_000
-MOST_BYTES = 4 * 2**30
-MOST_XML_BYTES = 128 * 2**20
-MOST_COMPRESSION = 200
-"""Largest compression ratio accepted for archives that unpack to more than `MOST_XML_BYTES`."""
 
 _BASES = ("kg", "m", "s", "A", "K", "mol", "cd")
 
@@ -115,65 +107,14 @@ class Description:
         return "PythonFMU" in self.tool
 
     @property
+    def is_own_native(self) -> bool:
+        """Whether it is one of heliofmu's native FMUs, which keep no global state and can overwrite a saved one."""
+        return self.tool.startswith("heliofmu") and not self.runs_python
+
+    @property
     def is_stock_pythonfmu(self) -> bool:
         """Whether pythonfmu's own builder made the FMU, so that it lacks heliofmu's workarounds."""
         return self.tool.startswith("PythonFMU")
-
-
-@contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    """Open an FMU or SSP archive, after checking that it is safe to unpack."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            _check_entries(path, archive.infolist())
-            yield archive
-    except (FileNotFoundError, IsADirectoryError):
-        raise InputError(f"there is no file {path}.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise InputError(f"{path.name} is not a sound zip archive: {error}.") from None
-    except PermissionError:
-        raise InputError(f"{path} may not be read.") from None
-
-
-def _check_entries(path: Path, entries: list[zipfile.ZipInfo]) -> None:
-    size = sum(entry.file_size for entry in entries)
-    inflated = size > MOST_XML_BYTES and size > MOST_COMPRESSION * path.stat().st_size
-    if len(entries) > MOST_ENTRIES or size > MOST_BYTES or inflated:
-        raise InputError(
-            f"{path.name} would unpack to {size / 2**20:,.0f} MB in {len(entries):,} files, "
-            "which looks like a zip bomb. It was not opened."
-        )
-    for entry in entries:
-        name = PurePosixPath(entry.filename.replace("\\", "/"))
-        if name.is_absolute() or ".." in name.parts or (name.parts[:1] and ":" in name.parts[0]):
-            raise InputError(f'{path.name} has an entry that leaves its folder: "{entry.filename}".')
-        if entry.flag_bits & 1:
-            raise InputError(f"{path.name} is encrypted.")
-
-
-def read_xml(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Return an archive's XML entry, after checking that it is well formed and declares no entities."""
-    where = f"{Path(archive.filename or '').name}: {name}"
-    if name not in archive.namelist():
-        raise InputError(f"{where} is missing.")
-    if archive.getinfo(name).file_size > MOST_XML_BYTES:
-        raise InputError(f"{where} is larger than {MOST_XML_BYTES // 2**20} MB.")
-    content = archive.read(name)
-    _check_xml(content, where)
-    return content
-
-
-@functools.lru_cache(maxsize=64)
-def _check_xml(content: bytes, where: str) -> None:
-    def refuse(*_: object) -> None:
-        raise InputError(f"{where} has a DOCTYPE, which FMI never needs and XML bombs do. It was not read.")
-
-    parser = expat.ParserCreate(namespace_separator=" ")
-    parser.StartDoctypeDeclHandler = refuse
-    try:
-        parser.Parse(content, True)
-    except (expat.ExpatError, LookupError) as error:
-        raise InputError(f"{where} is not well-formed XML: {error}.") from None
 
 
 def read_description(
@@ -185,7 +126,7 @@ def read_description(
     `sizes` are values for FMI 3's structural parameters, on which the shapes of arrays depend.
     """
     with open_archive(path) as archive:
-        xml = read_xml(archive, "modelDescription.xml")
+        xml = read_entry(archive, "modelDescription.xml")
         flags = [name for name in archive.namelist() if name.startswith("resources/") and name.endswith("_flags.json")]
         has_cvode = any(b"cvode" in archive.read(name) for name in flags)
     return _remembered(xml, path.name, interface, tuple((sizes or {}).items()), has_cvode)
@@ -203,6 +144,7 @@ def _remembered(xml: bytes, *options: Any) -> Description:
 def _parse(
     xml: bytes, file: str, interface: Interface | None, sizes: tuple[tuple[str, int], ...], has_cvode: bool
 ) -> Description:
+    check_xml(xml, f"{file}: modelDescription.xml")
     root = ElementTree.fromstring(xml)
     if not (version := root.get("fmiVersion", "")).startswith(("2.0", "3.")):
         raise InputError(f"{file} is FMI {version or 'of no stated version'}. Export it as FMI 2.0 or 3.0.")

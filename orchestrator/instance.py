@@ -9,6 +9,7 @@ from typing import Any
 
 from heliofmu.orchestrator.bridge import Bridge, Texts
 from heliofmu.orchestrator.description import Description, read_description
+from heliofmu.orchestrator.fmpy_calls import fmpy_calls
 from heliofmu.orchestrator.loading import load_library, release
 from heliofmu.orchestrator.messages import FATAL, Messages
 from heliofmu.orchestrator.model_exchange import Integrator, SolverError
@@ -68,13 +69,11 @@ class Instance:
 
     @contextlib.contextmanager
     def _calling(self, action: str) -> Iterator[None]:
-        from fmpy.fmi1 import FMICallException
-
         if self.dead or not self._loaded:
             raise SimulationError(f"{self.name} has ended, and cannot {action}.")
         try:
             yield
-        except FMICallException as error:
+        except fmpy_calls().fmi1.FMICallException as error:
             self.dead = error.status == FATAL
             reason = self.messages.take() or str(error).rstrip(".")
             raise SimulationError(f"{self.name} could not {action}: {reason}.") from None

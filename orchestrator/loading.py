@@ -14,8 +14,10 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
+from heliofmu.orchestrator.archives import open_archive
 from heliofmu.orchestrator.bindings import Binding
-from heliofmu.orchestrator.description import Description, open_archive
+from heliofmu.orchestrator.description import Description
+from heliofmu.orchestrator.fmpy_calls import fmpy_calls
 from heliofmu.support import cache
 from heliofmu.support.errors import InputError
 from heliofmu.support.paths import without_accents
@@ -37,7 +39,7 @@ class Library(NamedTuple):
 
 def load_library(path: Path, description: Description) -> Library:
     """Return the FMU's library for one instance to use. Raises InputError if it cannot be loaded here."""
-    is_reusable = description.tool.startswith("heliofmu") and not description.runs_python and path.is_file()
+    is_reusable = description.is_own_native and path.is_file()
     key = cache.digest(path.read_bytes(), description.interface) if is_reusable else None
     with _lock:
         for place, library in enumerate(_idle()):
@@ -82,8 +84,7 @@ def _remove(library: Library, *, unload: bool) -> None:
 
 
 def _load(path: Path, description: Description, folder: Path) -> Binding:
-    import fmpy
-
+    fmpy = fmpy_calls()
     here = fmpy.platform if description.version == 2 else fmpy.platform_tuple
     binary = f"binaries/{here}/{description.identifier}{fmpy.sharedLibraryExtension}"
     with open_archive(path) as archive:

@@ -94,7 +94,7 @@ UNIT = _record(
     "component do_step get_state set_state free_state get_boolean_status get_real_status state trial_state stepped"
     # Ranges of `batches`: inputs; outputs that others need within a step; outputs read once it is done.
     " first_input first_live first_late end"
-    " is_fmi3 may_stop knows_stop pace in_loop probed whole_steps first_link end_link",
+    " is_fmi3 overwrites_state may_stop knows_stop pace in_loop probed whole_steps first_link end_link",
     # The time to which an FMU that steps once has come, and the time at which an FMU asks to stop.
     "reached stop_time",
 )
@@ -133,7 +133,7 @@ HEADER = _record("offset rows columns")
 
 
 def pack(sections: Plan) -> tuple[NDArray[np.uint8], Plan]:
-    """Copy the sections into one block of memory. Returns the block, and a `Plan` of views into it."""
+    """Copy the sections into one block of memory, with an empty log. Returns it, and a `Plan` of views into it."""
     arrays: list[Any] = [*sections]
     sizes = [-(-section.nbytes // 8) * 8 for section in arrays]
     offsets = np.cumsum([HEADER.itemsize * len(sections), *sizes])
@@ -143,6 +143,7 @@ def pack(sections: Plan) -> tuple[NDArray[np.uint8], Plan]:
     for index, (section, dtype) in enumerate(zip(arrays, SECTIONS, strict=True)):
         header[index] = offsets[index], section.shape[0], section.shape[-1]
         view = block[offsets[index] : offsets[index] + section.nbytes].view(dtype).reshape(section.shape)
-        view[...] = section
+        if section is not sections.log:
+            view[...] = section
         views.append(view)
     return block, Plan(*views)

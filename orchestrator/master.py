@@ -137,11 +137,13 @@ class Master:
         raise InputError(f"The library of {instance} lacks {function}.")
 
     def _initialise(self, values: Mapping[str, Value]) -> None:
-        for name in values:
-            self.wiring.variable(name)
+        own: dict[str, dict[str, Value]] = {name: {} for name in self.instances}
+        for name, value in values.items():
+            key = self.wiring.variable(name).name
+            own[split(name)[0]][key] = value
         try:
             for name, instance in self.instances.items():
-                instance.set({split(key)[1]: value for key, value in values.items() if split(key)[0] == name})
+                instance.set(own[name])
                 instance.enter_initialisation(self.settings)
             self._entry("master_initialize")(self._address, 0.0, 0.0)
             # An FMU that refuses its parameters says why only on leaving initialisation.

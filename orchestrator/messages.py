@@ -6,10 +6,11 @@ import functools
 import itertools
 import shutil
 import weakref
-from pathlib import Path
 from typing import Any
 
+from heliofmu.orchestrator.fmpy_calls import fmpy_calls
 from heliofmu.support import cache
+from heliofmu.support.libraries import library_folder
 
 WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
 
@@ -24,8 +25,8 @@ class Messages:
 
     def __init__(self, *, formatted: bool) -> None:
         """With `formatted`, messages are printf formats with arguments, as the standard has it."""
-        from fmpy import calloc, fmi2, free
-
+        fmpy = fmpy_calls()
+        fmi2 = fmpy.fmi2
         self.entries: collections.deque[tuple[int, str]] = collections.deque(maxlen=8)
         self.warnings: collections.Counter[str] = collections.Counter()
         """How often each of the first few different warnings came. All later ones count under the empty string."""
@@ -33,8 +34,8 @@ class Messages:
         _listeners[number] = self
         self.callbacks = fmi2.fmi2CallbackFunctions()
         self.callbacks.logger = _logger()
-        self.callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
-        self.callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
+        self.callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(fmpy.calloc)
+        self.callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(fmpy.free)
         self.callbacks.componentEnvironment = number
         if formatted and (formatter := _formatter()):
             formatter.addLoggerProxy(ctypes.byref(self.callbacks))
@@ -79,24 +80,19 @@ def _log(number: int, status: int, category: bytes, message: bytes | None) -> No
 
 @functools.cache
 def _logger() -> Any:
-    from fmpy.fmi2 import fmi2CallbackLoggerTYPE
-
-    return fmi2CallbackLoggerTYPE(lambda number, instance, *entry: _log(number, *entry))
+    return fmpy_calls().fmi2.fmi2CallbackLoggerTYPE(lambda number, instance, *entry: _log(number, *entry))
 
 
 @functools.cache
 def _fmi3_logger() -> Any:
-    from fmpy.fmi3 import fmi3LogMessageCallback
-
-    return fmi3LogMessageCallback(_log)
+    return fmpy_calls().fmi3.fmi3LogMessageCallback(_log)
 
 
 @functools.cache
 def _formatter() -> ctypes.CDLL | None:
     """FMPy's shim that expands printf arguments. It keeps one logger for the process, so ours is a copy."""
-    import fmpy
-
-    original = Path(fmpy.__file__).parent / "logging" / fmpy.platform / f"logging{fmpy.sharedLibraryExtension}"
+    fmpy = fmpy_calls()
+    original = library_folder("fmpy") / "logging" / fmpy.platform / f"logging{fmpy.sharedLibraryExtension}"
     try:
         return ctypes.CDLL(str(shutil.copy(original, cache.scratch())))
     except OSError:

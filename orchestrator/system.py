@@ -1,5 +1,7 @@
 """The master's inputs: connections, tabulated signals and settings. Variables are named `instance.name`."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -59,3 +61,11 @@ def split(name: str) -> tuple[str, str]:
     """Split a name into instance and variable: `storage.T_bed[1]` gives `storage` and `T_bed[1]`."""
     instance, _, variable = name.partition(".")
     return instance, variable
+
+
+def by_instance(names: Iterable[str]) -> defaultdict[str, list[str]]:
+    """Group names such as `storage.T_bed[1]` by their instance, keeping their order."""
+    groups = defaultdict(list)
+    for name in names:
+        groups[split(name)[0]].append(name)
+    return groups

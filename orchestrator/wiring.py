@@ -11,7 +11,7 @@ from heliofmu.orchestrator import loop_memory
 from heliofmu.orchestrator.description import Description
 from heliofmu.orchestrator.loop_memory import CAUTIOUS, LAG_TOLERANCE, SHORTEST, Method, Pace, Plan, Row
 from heliofmu.orchestrator.order import execution_order
-from heliofmu.orchestrator.system import Connection, Series, Settings, split
+from heliofmu.orchestrator.system import Connection, Series, Settings, by_instance, split
 from heliofmu.orchestrator.turns import algebraic_loops, plan_turns
 from heliofmu.orchestrator.variables import ScalarVariable
 from heliofmu.support.errors import InputError, suggest
@@ -70,9 +70,12 @@ class Wiring:
 
         live = {connection.source for connection in connections if not connection.sampled}
         units = np.zeros(len(self.order), loop_memory.UNIT)
+        outputs_of, inputs_of = (
+            by_instance(name for name in wanted if name not in series),
+            by_instance(self._connections),
+        )
         for unit, instance in zip(units, self.order, strict=True):
-            outputs = [name for name in wanted if split(name)[0] == instance and name not in series]
-            inputs = [name for name in self._connections if split(name)[0] == instance]
+            outputs, inputs = outputs_of[instance], inputs_of[instance]
             # An FMU that steps once has all its outputs read at its turn.
             late = [name for name in outputs if name not in live and instance not in self.turns]
             unit["first_link"], unit["end_link"] = len(self.links), len(self.links) + len(inputs)
@@ -101,7 +104,7 @@ class Wiring:
                 signals=self._signal_rows(),
                 secants=np.zeros((4 * loop_memory.HISTORY, max(len(tears), loop_memory.HISTORY))),
                 table=table,
-                log=np.zeros((log_rows + 1 if log_rows else 0, 1 + len(self.signals))),
+                log=np.empty((log_rows + 1 if log_rows else 0, 1 + len(self.signals))),
             )
         )
 
@@ -131,6 +134,7 @@ class Wiring:
     def _note_abilities(self, unit: Any, instance: str) -> None:
         description = self._descriptions[instance]
         unit["is_fmi3"] = description.version == 3 and not description.is_model_exchange
+        unit["overwrites_state"] = description.is_own_native and not description.is_model_exchange
         unit["may_stop"], unit["knows_stop"] = description.may_ask_to_stop, description.takes_stop_time
         unit["stop_time"], unit["whole_steps"] = math.inf, not description.varies_step
         if turn := self.turns.get(instance):
@@ -139,8 +143,11 @@ class Wiring:
     def _add_batches(self, verb: str, names: list[str], numbers: dict[str, int]) -> int:
         """Group variables into one FMI call per type, numbering them. Returns the first batch's index."""
         first = len(self._batches)
-        for kind in (*_DIRECT_TYPES, None):
-            if group := [name for name in names if self._direct_type(name) == kind]:
+        groups: dict[str | None, list[str]] = {kind: [] for kind in (*_DIRECT_TYPES, None)}
+        for name in names:
+            groups[self._direct_type(name)].append(name)
+        for kind, group in groups.items():
+            if group:
                 instance, as_doubles = split(group[0])[0], kind in ("Real", "Float64", None)
                 self._batches.append((0, as_doubles, len(self._references), len(numbers), len(group), 1))
                 function = f"fmi{self._descriptions[instance].version}{verb}{kind}" if kind else verb

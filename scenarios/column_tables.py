@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from heliofmu.inputs.tables.labels import as_unit
 from heliofmu.inputs.weather.options import time_of_day
 from heliofmu.models.variables import Array, Column, Variable
 from heliofmu.support.errors import InputError
@@ -108,6 +107,8 @@ def _places(columns: Sequence[Column], headings: Sequence[str]) -> dict[Column, 
 
 def _unit(text: str) -> str:
     """The unit in what follows a column's name. As on data sheets, all after a slash is the denominator."""
+    from heliofmu.inputs.tables.labels import as_unit
+
     unit = _SEPARATORS.sub("", text, count=1).strip()
     if unit[:1] + unit[-1:] in ("[]", "()"):
         unit = unit[1:-1].strip()

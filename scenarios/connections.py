@@ -1,11 +1,12 @@
 """Scalar connections, checked for their ends, types and units."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heliofmu.inputs.series import Series
 from heliofmu.models.variables import Role, Variable
 from heliofmu.orchestrator.system import Connection, split
 from heliofmu.scenarios.findings import Findings
@@ -15,6 +16,9 @@ from heliofmu.scenarios.subsystems import Part, Parts
 from heliofmu.scenarios.unit_conversion import conversion
 from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.units import to_si
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Series
 
 _KIND_NAMES = {float: "Real", int: "Integer", bool: "Boolean", str: "String"}
 _KEYS = {"from", "sampled", "gain", "offset", "convert", "share_of"}

@@ -8,7 +8,6 @@ from typing import Any
 
 from heliofmu.scenarios.layers import Layers
 from heliofmu.scenarios.lone_fmu import read_fmu
-from heliofmu.scenarios.ssp import read_ssp
 from heliofmu.support.errors import InputError, suggest
 from heliofmu.support.text import decode
 
@@ -65,6 +64,8 @@ def _is_ssp(path: Path) -> bool:
 
 def _read_tables(path: Path) -> dict[str, Any]:
     if _is_ssp(path):
+        from heliofmu.scenarios.ssp import read_ssp
+
         return {"format": FORMAT, **read_ssp(path)}
     if path.suffix.lower() == ".fmu":
         return {"format": FORMAT, **read_fmu(path)}

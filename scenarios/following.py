@@ -1,5 +1,6 @@
 """Defaults that follow from a subsystem's other parameters."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,9 @@ from heliofmu.models import Subsystem
 from heliofmu.models.variables import Variable
 from heliofmu.support.errors import InputError
 
+_signature = functools.cache(inspect.signature)
+_member = functools.cache(inspect.getattr_static)
+
 
 class _Parameters:
     """Stands in for an instance of a model. Its parameters are looked up only when they are read."""
@@ -18,7 +22,7 @@ class _Parameters:
         self._model, self._look_up = model, look_up
 
     def __getattr__(self, name: str) -> Any:
-        member = inspect.getattr_static(self._model, name)
+        member = _member(self._model, name)
         if not isinstance(member, Variable):
             return member.__get__(self) if hasattr(member, "__get__") else member
         values = [self._look_up(element) for element in member.elements()]
@@ -32,7 +36,7 @@ def followed_default(model: type[Subsystem], variable: Variable, look_up: Callab
     """
     assert variable.follows is not None
     parameters = _Parameters(model, look_up)
-    names = inspect.signature(variable.follows).parameters
+    names = _signature(variable.follows).parameters
     try:
         with np.errstate(all="ignore"):
             value = variable.follows(*(parameters if name == "self" else getattr(parameters, name) for name in names))

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from heliofmu.inputs.frames import with_frames_saved
-from heliofmu.inputs.series.options import inherited_keys
 from heliofmu.inputs.tables.files import SUFFIXES
 from heliofmu.orchestrator.system import split
 from heliofmu.support.errors import InputError
@@ -151,7 +150,11 @@ def _merge_entry(draft: Layers, name: str, key: str, value: Any, origin: Origin)
     if value is False and name in ("limits", "metrics", "series"):
         table.pop(key, None)
     elif isinstance(value, dict) and isinstance(table.get(key), dict):
-        table[key] = (inherited_keys(table[key], value) if name == "series" else table[key]) | value
+        if name == "series":
+            from heliofmu.inputs.series.options import inherited_keys
+
+            table[key] = inherited_keys(table[key], value)
+        table[key] = table[key] | value
     else:
         table[key] = value
     if name not in SECTIONS and draft.rank("connections", f"{name}.{key}") < origin.rank:

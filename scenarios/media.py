@@ -54,7 +54,8 @@ def medium_settings(port: str, parts: Mapping[str, Part]) -> dict[str, Any]:
     part, medium = _carrier(port, parts)
     settings: dict[str, Any] = {}
     for meaning, key in medium.settings.items():
-        names = [key] if key in part.scalars else [name for name in part.scalars if name.startswith(f"{key}[")]
+        variable = part.variables.get(key) or part.scalars.get(key)
+        names = variable.elements() if variable else [name for name in part.scalars if name.startswith(f"{key}[")]
         if values := [part.values.get(name, part.scalars[name].start) for name in names]:
             settings[meaning] = values[0] if key in part.scalars else tuple(values)
     return settings

@@ -5,14 +5,15 @@ open the `subsystems`, expand the `ports`, inherit the `media`, work out the val
 each section.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heliofmu.inputs.series import Log, Series
 from heliofmu.inputs.weather import Weather, WeatherOptions, load_weather
 from heliofmu.models.variables import Role, Variable
 from heliofmu.orchestrator.system import Connection, split
@@ -38,6 +39,9 @@ from heliofmu.scenarios.signals import read_signals, without_price_gains
 from heliofmu.scenarios.streams import Link, find_links
 from heliofmu.scenarios.subsystems import Parts, default_as_written, open_subsystems
 from heliofmu.support.errors import InputError
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Log, Series
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class Scenario:
         """Look up a variable of a subsystem, the weather or a series."""
         return source_variable(name, self.parts, self.signals)
 
-    def changed(self, values: Mapping[str, Any], origin: str = "--set") -> "Scenario":
+    def changed(self, values: Mapping[str, Any], origin: str = "--set") -> Scenario:
         """A copy with overrides such as `{"storage.height": "1 m", "experiment.step": 60}`."""
         return check(self.layers.overridden(values, origin))
 

@@ -1,16 +1,21 @@
 """The signals that feed a plant from outside: the weather's, and those of `[series]`."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from heliofmu.inputs.series import Log, Series, SeriesTable, read_log, read_series
 from heliofmu.inputs.weather import SIGNALS
 from heliofmu.models.variables import Role, Variable
 from heliofmu.orchestrator.system import Connection
 from heliofmu.scenarios.findings import Findings, validate
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Log, Series
 
 FROM_HEADING = "the file's heading"
 """The `source` of a series' variable whose unit the scenario does not state."""
@@ -25,6 +30,10 @@ def read_signals(findings: Findings, data: str | None) -> tuple[dict[str, Series
         for name, (unit, text) in SIGNALS.items()
     }
     entries = findings.layers.section("series").items()
+    if not entries and data is None:
+        return {}, signals, None
+    from heliofmu.inputs.series import SeriesTable, read_log, read_series
+
     tables = {name: validate(SeriesTable, given, findings, "series", name) for name, given in entries}
     logged = [table for table in tables.values() if table and table.reads_log]
     log = None

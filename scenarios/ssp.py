@@ -12,7 +12,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from heliofmu.orchestrator.description import BaseUnit, Description, open_archive, read_description
+from heliofmu.orchestrator.archives import open_archive
+from heliofmu.orchestrator.description import BaseUnit, Description, read_description
 from heliofmu.orchestrator.ssp.reading import read_structure
 from heliofmu.orchestrator.ssp.structure import End, Link, Structure
 from heliofmu.orchestrator.system import Connection

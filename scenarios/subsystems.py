@@ -119,10 +119,7 @@ def _with_ports(part: Part, declared: Mapping[str, Port]) -> Part:
 
 
 def _scalar_variables(model: type[Subsystem]) -> dict[str, Variable]:
-    return {
-        name: dataclasses.replace(scalar.variable, name=name, shape=(), start=scalar.default)
-        for name, scalar in scalars(model).items()
-    }
+    return {name: scalar.variable.element(name, scalar.default) for name, scalar in scalars(model).items()}
 
 
 def _as_variable(scalar: ScalarVariable) -> Variable:

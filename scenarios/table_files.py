@@ -1,18 +1,21 @@
 """Reading a table parameter from the user's file, by the shape that the parameter declares."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from heliofmu.inputs.tables.files import SUFFIXES
-from heliofmu.inputs.tables.grids import Understood, columns_of, on_axes
-from heliofmu.inputs.tables.sun_tables import sun_table
-from heliofmu.inputs.tables.table import DataTable, read_table
 from heliofmu.inputs.weather import WeatherOptions, load_weather
 from heliofmu.models.variables import Variable
 from heliofmu.support.errors import InputError
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.tables.grids import Understood
+    from heliofmu.inputs.tables.table import DataTable
 
 
 @dataclass
@@ -26,6 +29,9 @@ class TableFiles:
 
     def read(self, name: str, variable: Variable, path: str) -> tuple[list[str], Any]:
         """Return the headings, if the parameter has named columns, and the rows for the parameter `name`."""
+        from heliofmu.inputs.tables.grids import Understood, columns_of
+        from heliofmu.inputs.tables.table import read_table
+
         table = read_table(path)
         self.understood[name] = Understood(table.facts())
         if variable.columns:
@@ -61,6 +67,9 @@ def is_table_file(given: Any) -> bool:
 
 
 def _on_its_axes(table: DataTable, variable: Variable, latitude: Callable[[], float | None]) -> tuple[Any, Understood]:
+    from heliofmu.inputs.tables.grids import on_axes
+    from heliofmu.inputs.tables.sun_tables import sun_table
+
     axes = [np.array(axis, float) for axis in variable.axes]
     if [(axis[0], axis[-1]) for axis in axes] == [(0, 90), (0, 360)]:
         return sun_table(table, axes[0], axes[1], latitude)

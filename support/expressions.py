@@ -1,6 +1,7 @@
 """Safe evaluation of arithmetic over a plant's variables, such as `storage.height * pi / 4`."""
 
 import ast
+import functools
 import math
 import operator
 from collections.abc import Callable
@@ -39,11 +40,21 @@ def evaluate(text: str, look_up: Callable[[str], float]) -> float:
     if len(formula) > _LONGEST:
         raise InputError(f"an expression may have at most {_LONGEST} characters.")
     try:
-        return _value(ast.parse(formula, mode="eval").body, look_up)
+        return _value(_parsed(formula), look_up)
     except (SyntaxError, TypeError, RecursionError, MemoryError):
         raise InputError(
             f'"{formula}" is not an expression. Use numbers, names, + - * / ** and {", ".join(_FUNCTIONS)}.'
         ) from None
+
+
+@functools.lru_cache(maxsize=1024)
+def _parsed(formula: str) -> ast.expr:
+    return ast.parse(formula, mode="eval").body
+
+
+@functools.lru_cache(maxsize=1024)
+def _name(node: ast.expr) -> str:
+    return ast.unparse(node).replace(" ", "")
 
 
 def _value(node: ast.expr, look_up: Callable[[str], float]) -> float:
@@ -53,7 +64,7 @@ def _value(node: ast.expr, look_up: Callable[[str], float]) -> float:
         case ast.Name(id="pi"):
             return math.pi
         case ast.Name() | ast.Attribute() | ast.Subscript():
-            return float(look_up(ast.unparse(node).replace(" ", "")))
+            return float(look_up(_name(node)))
         case ast.UnaryOp(op=op) if type(op) in _OPERATORS:
             return _apply(_OPERATORS[type(op)], [_value(node.operand, look_up)])
         case ast.BinOp(op=op) if type(op) in _OPERATORS:

@@ -9,6 +9,7 @@ from types import ModuleType
 from heliofmu.support.errors import InputError, suggest
 
 
+@functools.cache
 def plugin_names(package: str, inner: str = "") -> list[str]:
     """Return the names of the modules of `package`, or of its subpackages that contain a module `inner`.
 

@@ -35,4 +35,4 @@ Moment = Annotated[float | str, BeforeValidator(lambda given: given if isinstanc
 class Table(BaseModel):
     """Base for validated TOML tables: immutable, and rejecting unknown keys and non-finite numbers."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

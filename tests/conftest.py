@@ -12,9 +12,10 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", None) and not hasattr(session.config, "workerinput"):
         from heliofmu.fmus.build import compile_models
         from heliofmu.fmus.catalogue import bundled_models
+        from heliofmu.fmus.compiled_calls import calls_recipe
         from heliofmu.orchestrator.loop import loop_recipe
 
-        compile_models(bundled_models().values(), [loop_recipe()])
+        compile_models(bundled_models().values(), [loop_recipe(), calls_recipe()])
 
 
 @pytest.fixture(scope="session")

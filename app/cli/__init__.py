@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable, Iterable
 from typing import Annotated
 
 import typer
@@ -12,30 +13,24 @@ from heliofmu.cli import catalogue, export, fit, run, serve, size, steady, studi
 from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.version import VERSION
 
-app = typer.Typer(
-    help="Simulate concentrated-solar plants with thermal storage, as co-simulated FMUs.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-app.command("run")(run.run)
-app.command("steady")(steady.steady)
-app.command("list")(catalogue.list_all)
-app.command("describe")(catalogue.describe)
-app.command("new")(catalogue.new)
-app.command("weather")(weather.weather)
-app.command("export")(export.export)
-app.command("verify")(verify.verify)
-app.command("size")(size.size)
-app.command("fit")(fit.fit)
-app.command("fit-map")(size.fit_map)
-app.command("sweep")(studies.sweep)
-app.command("optimize")(studies.optimize)
-app.command("compare")(studies.compare)
-app.command("assess")(studies.assess)
-app.command("serve")(serve.serve)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.run,
+    "steady": steady.steady,
+    "list": catalogue.list_all,
+    "describe": catalogue.describe,
+    "new": catalogue.new,
+    "weather": weather.weather,
+    "export": export.export,
+    "verify": verify.verify,
+    "size": size.size,
+    "fit": fit.fit,
+    "fit-map": size.fit_map,
+    "sweep": studies.sweep,
+    "optimize": studies.optimize,
+    "compare": studies.compare,
+    "assess": studies.assess,
+    "serve": serve.serve,
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,11 +39,28 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     pass
+
+
+def _app(names: Iterable[str]) -> typer.Typer:
+    commands = typer.Typer(
+        help="Simulate concentrated-solar plants with thermal storage, as co-simulated FMUs.",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    commands.callback()(_options)
+    for name in names:
+        commands.command(name)(_COMMANDS[name])
+    return commands
+
+
+app = _app(_COMMANDS)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -58,8 +70,11 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
         os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it reads every installed package's metadata
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is large, and idle threads spin
+    # typer would prepare every option of every command before it runs one.
+    chosen = _COMMANDS.keys() & (sys.argv[1:] if arguments is None else arguments)[:1]
     try:
-        app(arguments, prog_name="heliofmu")
+        (_app(chosen) if chosen else app)(arguments, prog_name="heliofmu")
     except (InputError, SimulationError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,8 +1,10 @@
 """What the commands print. Results go to standard output, and everything else to standard error."""
 
 import contextlib
+import itertools
 import json
 import os
+import shutil
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +14,9 @@ from typing import Any
 import typer
 
 from heliofmu.support.errors import SimulationError
+
+_WIDEST = 200
+"""Characters in a line that is not printed to a terminal."""
 
 
 def print_json(value: Any) -> None:
@@ -45,17 +50,28 @@ def quiet_stdout() -> Iterator[None]:
 
 def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] | None = None, right: Iterable[int] = ()) -> None:
     """Print aligned columns, right-aligning those indexed in `right`. Text is never read as markup."""
+    body, figures = list(rows), set(right)
+    widths = [max(map(len, column)) for column in itertools.zip_longest(*body, fillvalue="")]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDEST
+    if header or sum(widths) + 2 * len(widths) > room:
+        _print_folded(body, header, figures, room)
+        return
+    for line in body:
+        cells = (f"{cell:{'>' if index in figures else '<'}{widths[index]}}" for index, cell in enumerate(line))
+        print("  ".join(cells).rstrip())
+
+
+def _print_folded(body: list[Sequence[str]], header: Sequence[str] | None, figures: set[int], width: int) -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    body, figures = [[Text(cell) for cell in row] for row in rows], set(right)
     table = Table(box=None, show_header=header is not None, pad_edge=False)
     for index, title in enumerate(header or [""] * max(map(len, body), default=0)):
         table.add_column(Text(title), justify="right" if index in figures else "left", overflow="fold")
     for row in body:
-        table.add_row(*row)
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+        table.add_row(*map(Text, row))
+    console = Console(highlight=False, width=width)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
@@ -63,20 +79,17 @@ def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] | None = No
 
 @contextlib.contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Show a progress bar, and yield a function to call with the fraction completed."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeRemainingColumn(elapsed_when_finished=True),
-    )
-    # No refresh thread: it would compete with Python FMUs for the GIL at every call.
-    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=1.0)
-        yield lambda share: bar.update(task, completed=share, refresh=True)
+    """Show a progress bar on a terminal, and yield a function to call with the fraction completed."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    steps = 1000
+    # A line that wraps cannot be drawn over.
+    room = shutil.get_terminal_size().columns - len("  []  100%  0d 00:00:00 ")
+    label = title[: max(room // 2, 0)]
+    width = min(max(room - len(label), 1), 36)
+    with typer.progressbar(length=steps, label=label, width=width, file=sys.stderr) as bar:
+        yield lambda share: bar.update(round(share * steps) - bar.pos)
 
 
 @contextlib.contextmanager

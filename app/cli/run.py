@@ -32,16 +32,17 @@ def run(
 ) -> None:
     """Simulate a plant, and write its time series, summary, scenario and report."""
     from heliofmu.checks.design import check_design
-    from heliofmu.fmus.build import compile_models
+    from heliofmu.fmus.build import choose_runtime
     from heliofmu.orchestrator.loop import loop_recipe
     from heliofmu.report.reporting import run_and_report
     from heliofmu.results.folder import unused_folder
+    from heliofmu.simulation.assembly import build_fmus
     from heliofmu.simulation.resuming import between_snapshots
     from heliofmu.simulation.stepping import Simulation
     from heliofmu.support.compile.machine_code import preparing
 
     with display.quiet_stdout():
-        # On a first run, the master is compiled while the scenario and its weather are read.
+        # On a first run, the master is compiled while the scenario is read and its FMUs are built.
         with preparing([loop_recipe()]):
             chosen = options.open_scenario(
                 scenario, assignments, weather, start=start, stop=stop, step=step, runtime=runtime, master=master,
@@ -49,7 +50,7 @@ def run(
             )  # fmt: skip
             for warning in (forewarned := check_design(chosen)):
                 display.warn(warning)
-            compile_models((part.model for part in chosen.parts.values() if part.model), (), display.announce_compiling)
+            build_fmus(chosen.parts, choose_runtime(chosen.experiment.runtime)[0], display.announce_compiling)
         with Simulation(chosen) as simulation:
             folder = out or unused_folder(chosen.name)
             with (

@@ -13,7 +13,7 @@ from heliofmu.fmus.native.platforms import folders
 from heliofmu.fmus.native.toolchain import why_no_compiler
 from heliofmu.models import Subsystem
 from heliofmu.models.constants import DAY
-from heliofmu.orchestrator.description import open_archive
+from heliofmu.orchestrator.archives import open_archive
 from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.subsystems import Part
 from heliofmu.simulation.assembly import lay_out_time

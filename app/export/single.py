@@ -12,7 +12,8 @@ from heliofmu.export.terminals import plant_ports, terminal_files
 from heliofmu.fmus.description import Heading
 from heliofmu.fmus.native.native_fmu import Engine, native_contents, wrap
 from heliofmu.fmus.native.toolchain import Library, why_no_compiler
-from heliofmu.orchestrator.description import Description, open_archive, read_description
+from heliofmu.orchestrator.archives import open_archive
+from heliofmu.orchestrator.description import Description, read_description
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.turns import limit_warnings
 from heliofmu.orchestrator.wiring import Wiring

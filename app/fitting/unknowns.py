@@ -8,6 +8,7 @@ from typing import Any
 from heliofmu.models.variables import Role, Variable
 from heliofmu.orchestrator.system import split
 from heliofmu.scenarios.scenario import Scenario
+from heliofmu.studies.factors import read_each
 from heliofmu.support.errors import InputError
 from heliofmu.support.schema import quantity
 
@@ -32,15 +33,7 @@ def read_unknowns(scenario: Scenario, vary: Mapping[str, Any]) -> list[Unknown]:
     """Return an unknown for each name in `vary`, whose value is None or its bounds: "low:high" or a pair."""
     if not vary:
         raise InputError("Say which parameters to estimate, as in --vary storage.U_wall, or give `vary` in [fit].")
-    unknowns, problems = [], []
-    for name, bounds in vary.items():
-        try:
-            unknowns.append(_read(scenario, name, bounds))
-        except InputError as error:
-            problems.append(f"--vary {name}: {error}")
-    if problems:
-        raise InputError(*problems)
-    return unknowns
+    return read_each(vary, lambda name, bounds: _read(scenario, name, bounds))
 
 
 def _read(scenario: Scenario, name: str, bounds: Any) -> Unknown:

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
-from heliofmu.report.run_report import check_panels, write_report
 from heliofmu.results.folder import PARQUET, TIMESERIES, require_parquet
 from heliofmu.results.result import Result
 from heliofmu.results.running import run
@@ -28,6 +27,8 @@ def run_and_report(
     if parquet and out:
         require_parquet()
     if report and out:
+        from heliofmu.report.run_report import check_panels
+
         check_panels(simulation.scenario)
     try:
         result = run(simulation, out, overwrite=overwrite, progress=progress)
@@ -50,6 +51,8 @@ def run_and_report(
 def add_report(result: Result, simulation: Simulation) -> None:
     """Write report.html, if the result has a folder."""
     if result.folder is not None:
+        from heliofmu.report.run_report import write_report
+
         try:
             write_report(result, simulation.scenario, simulation.timeline.weather)
         except OSError as error:

@@ -1,13 +1,17 @@
 """Capital cost, the levelised cost of electricity or heat, and what the plant earns. All are before tax."""
 
-import math
-from typing import Any
+from __future__ import annotations
 
-from heliofmu.inputs.series import Series
+import math
+from typing import TYPE_CHECKING, Any
+
 from heliofmu.models.constants import DAY
 from heliofmu.results.cash_flow import CashFlow, Stream
 from heliofmu.results.energy_balance import EnergyBalance
 from heliofmu.scenarios.economics import Economics
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Series
 
 YEAR = 365 * DAY
 

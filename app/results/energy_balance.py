@@ -14,6 +14,12 @@ _CLOSED = 1e-6
 _DELIVERED = ("solar", "electric", "heat")
 
 
+def _key(instance: str, name: str, ledger: Ledger) -> str | None:
+    """Return the name under which a term counts among the energies in, out or lost, or None if it is no such."""
+    energy = name.removeprefix("E_")
+    return {Ledger.IN: energy, Ledger.OUT: energy, Ledger.LOSS: f"{instance}_{energy}"}.get(ledger)
+
+
 class EnergyBalance:
     """Each subsystem integrates its own terms. Here they are added up, with what open ports carry."""
 
@@ -29,6 +35,7 @@ class EnergyBalance:
         self._columns = [simulation.master.column(name) for name in names]
         self.ports = PortEnergy(simulation)
         self._terms += self.ports.terms
+        self._keys = [_key(*term) for term in self._terms]
         self._first = np.array([*map(simulation.master.get, names), *(0.0 for _ in self.ports.terms)], float)
         self._last = self._first
         self._weather = simulation.timeline.weather
@@ -68,15 +75,15 @@ class EnergyBalance:
         return dict(zip(self._names, gains[0].tolist(), strict=False)) if len(gains) else {}
 
     def _sum(self, changes: Log, *ledgers: Ledger) -> float:
-        return float(sum(change for change, term in zip(changes, self._terms, strict=True) if term[2] in ledgers))
+        return float(
+            sum(change for change, term in zip(changes.tolist(), self._terms, strict=True) if term[2] in ledgers)
+        )
 
     def _by_key(self, changes: Log) -> dict[str, float]:
         energy = dict.fromkeys(_DELIVERED, 0.0)
-        for change, (instance, name, ledger) in zip(changes, self._terms, strict=True):
-            key = name.removeprefix("E_")
-            if ledger in (Ledger.IN, Ledger.OUT, Ledger.LOSS):
-                key = f"{instance}_{key}" if ledger is Ledger.LOSS else key
-                energy[key] = energy.get(key, 0.0) + float(change) / KWH
+        for change, key in zip(changes.tolist(), self._keys, strict=True):
+            if key:
+                energy[key] = energy.get(key, 0.0) + change / KWH
         return energy | {"stored": self._sum(changes, Ledger.STORED) / KWH}
 
     def energy_kwh(self) -> dict[str, float]:

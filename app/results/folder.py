@@ -21,7 +21,7 @@ TIMESERIES, SUMMARY, SCENARIO, REPORT = "timeseries.csv", "summary.json", "scena
 PARQUET = "timeseries.parquet"
 
 _SUMMARY_ROOM = 2**15
-_ROWS_AT_ONCE = 1000
+_ROWS_AT_ONCE = 250  # few enough to stay in the processor's cache
 
 
 def unused_folder(name: str) -> Path:
@@ -70,31 +70,30 @@ class ResultFolder:
             # The padding keeps room for the final summary even if the disk fills.
             (path / SUMMARY).write_bytes(_as_json(summary) + b" " * _SUMMARY_ROOM)
             (path / SCENARIO).write_text(scenario, encoding="utf-8")
-            self._append(header.getvalue())
+            self._append(header.getvalue().encode())
         except OSError as error:
             raise InputError(f"{path} cannot be used for results: {error.strerror}.") from None
 
     def add(
         self,
         times: NDArray[np.float64],
-        timestamps: Sequence[str],
+        timestamps: Sequence[bytes],
         values: NDArray[np.float64],
         strings: Mapping[int, Sequence[str]],
     ) -> None:
         """Append rows to timeseries.csv, with `times` in seconds. `strings` replace those columns of `values`."""
         for first in range(0, len(times), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
-            columns, done = [[f"{time:.12g}" for time in times[part].tolist()], timestamps[part]], 0
+            columns, done = [[b"%.12g" % time for time in times[part].tolist()], timestamps[part]], 0
             for index in [*sorted(strings), values.shape[1]]:
                 if index > done:
                     columns.append(comma_separated(values[part, done:index]))
                 if index in strings:
-                    columns.append(['"' + text.replace('"', '""') + '"' for text in strings[index][part]])
+                    columns.append([b'"%s"' % text.replace('"', '""').encode() for text in strings[index][part]])
                 done = index + 1
-            self._append("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+            self._append(b"\n".join(map(b",".join, zip(*columns, strict=True))) + b"\n")
 
-    def _append(self, text: str) -> None:
-        content = text.encode()
+    def _append(self, content: bytes) -> None:
         written = 0
         try:
             while written < len(content):

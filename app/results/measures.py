@@ -199,7 +199,7 @@ def figure_measure(key: str, summary: Mapping[str, Any] | None = None) -> Measur
     unit, size = _SUFFIXES.get(suffix, ("h" if name.startswith("hours_") else "1", 1.0))
     stem = name[: -len(suffix) - 1] if suffix else name
     label = _LABELS.get(key) or _LABELS.get(f"{section}.{stem}") or in_words(stem)
-    measure = Measure(label, unit, size, key)
+    measure = Measure(summary.get("variables", {}).get(key, {}).get("label", label), unit, size, key)
     return _money_measure(measure, name, summary.get("economics", {})) if section == "economics" else measure
 
 

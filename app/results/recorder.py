@@ -41,7 +41,7 @@ class Recorder:
         self.summariser.add(log)
         timeline = self._simulation.timeline
         count = (log[:, 0] - timeline.start) / self._interval
-        margin = SAME_TIME * self._simulation.master.settings.step
+        margin = max(SAME_TIME * self._simulation.master.settings.step, 4 * np.spacing(log[-1, 0]))
         stop = self._simulation.time if self._simulation.master.stopped_by else timeline.stop
         due = (np.abs(count - np.rint(count)) * self._interval < margin) | (log[:, 0] > stop - margin)
         rows = log[due][:, self._columns]
@@ -54,10 +54,10 @@ class Recorder:
         """Return the columns that hold strings, by their place in the record."""
         return {index: list(map(self._simulation.master.texts.text, rows[:, 1 + index])) for index in self._texts}
 
-    def _timestamps(self, times: Log) -> list[str]:
+    def _timestamps(self, times: Log) -> list[bytes]:
         weather = self._simulation.timeline.weather
-        offset = weather.start.isoformat()[-6:]
-        return [stamp + offset for stamp in np.datetime_as_string(weather.timestamps(times), "s").tolist()]
+        offset = weather.start.isoformat()[-6:].encode()
+        return [stamp + offset for stamp in weather.timestamps(times).astype("M8[s]").astype("S").tolist()]
 
     def finish(self, stopped_by: str | None = None, **sections: Any) -> Result:
         """Return the result, with `sections` added to its summary. `stopped_by` says why a run is incomplete."""

@@ -1,13 +1,14 @@
 """Building summary.json, which holds a run's totals, metrics, alarms, limits and warnings."""
 
+from __future__ import annotations
+
 import math
 import platform
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from heliofmu.checks.design import check_design
 from heliofmu.checks.diagnosis import Outcome, diagnose
-from heliofmu.inputs.series import Series
 from heliofmu.models.constants import HOUR, KWH
 from heliofmu.results.alarms import AlarmWatch
 from heliofmu.results.costs import appraise
@@ -22,6 +23,9 @@ from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.expressions import evaluate
 from heliofmu.support.libraries import library_version
 from heliofmu.support.version import VERSION
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Series
 
 FORMAT = 1
 BALANCE_TOLERANCE = 1e-4
@@ -39,6 +43,8 @@ class Summariser:
         self._watches = [LimitWatch(limit, simulation) for limit in simulation.scenario.limits]
         limited = [watch.limit.variable for watch in self._watches]
         self._variables = variable_table(simulation.scenario, [*simulation.scenario.record, *limited])
+        if "E_gross" in simulation.scenario.metrics.get("capacity_factor", ""):  # it stands beside the net yield
+            self._variables["metrics.capacity_factor"] = {"label": "Gross capacity factor", "unit": "1"}
 
     def add(self, log: Log) -> None:
         """Accumulate a log of steps."""

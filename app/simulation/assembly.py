@@ -1,20 +1,24 @@
 """From a scenario to a running master: the weather, the span of time, and the FMUs."""
 
+from __future__ import annotations
+
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from heliofmu.fmus.build import Runtime, build_fmu, compile_models
-from heliofmu.inputs.series import Log, Span, place
+from heliofmu.fmus.compiled_calls import calls_recipe
 from heliofmu.inputs.weather import SIGNALS, Signal, Weather, load_weather
 from heliofmu.inputs.weather.options import time_of_day
 from heliofmu.inputs.weather.signals import constant, dimmed
 from heliofmu.inputs.weather.span import YEAR, beginning_at, repeated_year
 from heliofmu.models.constants import DAY, HOUR
+from heliofmu.orchestrator.description import Description, read_description
 from heliofmu.orchestrator.loop import loop_recipe
 from heliofmu.orchestrator.master import Master
 from heliofmu.orchestrator.system import Settings, split
@@ -23,6 +27,9 @@ from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.subsystems import Part
 from heliofmu.support.errors import InputError
 from heliofmu.support.units import to_si
+
+if TYPE_CHECKING:
+    from heliofmu.inputs.series import Log, Placed
 
 MOST_STEPS = 2_000_000_000
 LONGEST_RUN = 200 * 365 * DAY
@@ -111,13 +118,19 @@ def lay_out_time(scenario: Scenario, horizon: float = 0.0) -> Timeline:
             "Give weather.latitude and weather.longitude."
         )
     signals = {f"weather.{name}": signal for name, signal in weather.signals.items()}
-    span = Span(weather, start, stop, min(end, weather.duration))
-    placed = {f"series.{name}": place(series, span) for name, series in scenario.series.items()}
+    placed = _place_series(scenario, weather, start, stop, min(end, weather.duration)) if scenario.series else {}
     signals |= {name: each.signal for name, each in placed.items()}
     for cloud in (fault for fault in scenario.faults if fault.kind == "cloud"):
         signals["weather.dni"] = dimmed(signals["weather.dni"], *span_of(cloud, weather), cloud.amount)
     facts = {name: each.facts for name, each in placed.items() if each.facts.keys() & {"file", "schedule"}}
     return Timeline(weather, start, stop, signals, facts, [text for each in placed.values() for text in each.warnings])
+
+
+def _place_series(scenario: Scenario, weather: Weather, start: float, stop: float, end: float) -> dict[str, Placed]:
+    from heliofmu.inputs.series import Span, place
+
+    span = Span(weather, start, stop, end)
+    return {f"series.{name}": place(series, span) for name, series in scenario.series.items()}
 
 
 def _beginning_of(log: Log, weather: Weather) -> float:
@@ -160,7 +173,8 @@ def build_fmus(
 
     A subsystem with `compiled = False` always uses the Python runtime.
     """
-    compile_models((part.model for part in parts.values() if part.model), [loop_recipe()], announce)
+    also = [loop_recipe(), *([calls_recipe()] if runtime == "python" else [])]
+    compile_models((part.model for part in parts.values() if part.model), also, announce)
     fmus = {}
     for name, part in parts.items():
         model = part.model
@@ -193,5 +207,11 @@ def start_master(
         series=series,
         watched=watched,
         readings=readings,
-        descriptions={name: part.description for name, part in scenario.parts.items() if part.description},
+        descriptions={name: scenario.parts[name].description or _description(path) for name, path in fmus.items()},
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _description(built: Path) -> Description:
+    """The name of an FMU that `build_fmu` made holds a hash of its source, so one name has one description."""
+    return read_description(built)

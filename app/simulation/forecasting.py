@@ -12,7 +12,6 @@ from heliofmu.inputs.weather import Signal, WeatherOptions, load_weather
 from heliofmu.inputs.weather.signals import constant
 from heliofmu.inputs.windows import Intervals, windows
 from heliofmu.models.constants import DAY, HOUR
-from heliofmu.models.controller.rolling_plan import MOST_INTERVALS
 from heliofmu.models.variables import Role
 from heliofmu.orchestrator.system import Connection
 from heliofmu.scenarios.forecast import PERFECT, YESTERDAY, takes_forecasts
@@ -20,14 +19,12 @@ from heliofmu.scenarios.scenario import Scenario
 from heliofmu.scenarios.subsystems import Part
 from heliofmu.scenarios.unit_conversion import conversion
 from heliofmu.simulation.assembly import Timeline
-from heliofmu.simulation.probing import Probe
 from heliofmu.support.errors import InputError
 
 OWN = "own inputs"
 """Stands for the source of a forecast whose inputs the scenario connects or sets itself."""
 
 _INTERVALS = (300.0, 900.0, 1800.0, HOUR)
-_EXAMPLES = ("tower-dispatch.toml", "process-heat-dispatch.toml")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,6 +62,8 @@ class _Forecaster:
     """Makes the forecasts of one controller."""
 
     def __init__(self, before: Foresight, controller: Part, end: float, runtime: Runtime) -> None:
+        from heliofmu.simulation.probing import Probe
+
         self._before, self._controller, self._end = before, controller, end
         self._scenario, self._timeline, self._options = before.scenario, before.timeline, before.scenario.forecast
         self._probe = Probe(before.scenario, controller, runtime)
@@ -183,6 +182,8 @@ class _Forecaster:
 
     def _intervals(self, price: Signal | None) -> Intervals:
         """The plan's intervals: those of the prices, as far as the horizon allows, unless the scenario sets them."""
+        from heliofmu.models.controller.rolling_plan import MOST_INTERVALS
+
         name, given = self._controller.name, self._controller.values
         horizon = self._scenario.parts.parameter(f"{name}.horizon")
         knots = np.unique(price.times)[1:-1] if price else np.zeros(0)  # the ends may have been cut
@@ -226,8 +227,8 @@ class _Forecaster:
         return self._timeline.signals | moved
 
     def _example_warning(self) -> list[str]:
-        origin = self._scenario.layers.origins.get(("series", "price"))
-        if origin and origin.name in _EXAMPLES and self._scenario.weather.source:
+        layers = self._scenario.layers
+        if 0 <= layers.rank("series", "price") < layers.bundled and self._scenario.weather.source:
             return [
                 "No prices were given, so the plan and the revenue follow an invented daily tariff. "
                 'Give your market\'s: --set series.price.file=prices.csv --set series.price.unit="USD/MWh".'

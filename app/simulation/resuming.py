@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from heliofmu.models.variables import Role
-from heliofmu.simulation.restoring import restore_snapshot, take_snapshot
 from heliofmu.simulation.stepping import Simulation
-from heliofmu.snapshot import read_snapshot
 from heliofmu.support.errors import InputError, SimulationError
 
 
@@ -19,6 +17,8 @@ def between_snapshots(
     if save is not None:
         if save.is_dir() or (save.exists() and not overwrite):
             raise InputError(f"{save} exists. Choose another name for the snapshot, or pass --overwrite.")
+        from heliofmu.simulation.restoring import take_snapshot
+
         take_snapshot(simulation)  # an FMU that cannot save its state is found before the run
     if resume is not None:
         _resume(simulation, resume)
@@ -31,6 +31,9 @@ def between_snapshots(
 
 
 def _resume(simulation: Simulation, path: Path) -> None:
+    from heliofmu.simulation.restoring import restore_snapshot
+    from heliofmu.snapshot import read_snapshot
+
     snapshot, timeline = read_snapshot(path), simulation.timeline
     if not timeline.start <= snapshot.time < timeline.stop:
         raise InputError(
@@ -60,6 +63,8 @@ def _resume(simulation: Simulation, path: Path) -> None:
 
 def _save(simulation: Simulation, path: Path | None) -> None:
     if path is not None:
+        from heliofmu.simulation.restoring import take_snapshot
+
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             take_snapshot(simulation).save(path)

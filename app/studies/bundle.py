@@ -1,17 +1,17 @@
 """A scenario with every file that it names, so that a machine with another disk can run it."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from heliofmu.fmus.build import fastest_runtime
+from heliofmu.fmus.identity import model_fingerprint
 from heliofmu.plant import Plant
 from heliofmu.scenarios.layers import Layers
 from heliofmu.scenarios.scenario import Scenario, check
 from heliofmu.support import cache
-from heliofmu.support.compile.fingerprints import closure, fingerprint
+from heliofmu.support.compile.fingerprints import closure
 from heliofmu.support.version import VERSION
 
 
@@ -77,6 +77,6 @@ def bundle(scenario: Scenario, values: Iterable[Any] = ()) -> Bundle:
         return text
 
     _each_text([scenario.layers.tables, list(values)], collect)
-    models = [Path(inspect.getfile(part.model)) for part in scenario.parts.values() if part.model]
+    models = [model_fingerprint(part.model) for part in scenario.parts.values() if part.model]
     contents = (content for _, group in sorted(files.items()) for content in group.values())
-    return Bundle(scenario.layers, files, cache.digest(VERSION, scenario.to_toml(), fingerprint(*models), *contents))
+    return Bundle(scenario.layers, files, cache.digest(VERSION, scenario.to_toml(), *models, *contents))

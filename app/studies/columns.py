@@ -66,6 +66,12 @@ class Columns:
         known = list(filter(None, summaries))
         currencies = {each["economics"]["currency"] for each in known if "economics" in each}
         merged = {key: each[key] for each in known for key in ("economics", "variables") if key in each}
+        # A metric keeps a label of its own only if it has that in every case.
+        merged["variables"] = {
+            name: entry
+            for name, entry in merged.get("variables", {}).items()
+            if not name.startswith("metrics.") or all(each.get("variables", {}).get(name) == entry for each in known)
+        }
         merged["balance"] = [term for each in known[:20] for term in each["balance"]]
         if len(currencies) > 1:
             merged["economics"] = {"currency": " or ".join(sorted(currencies))}

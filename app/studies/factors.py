@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ MOST_CASES = 1_000_000
 
 # Commas inside a site (LAT,LON) or a bracketed table do not separate entries.
 _ENTRY = re.compile(r"\s*((?:clearsky|pvgis):[^,]*,[^,]*|\[.*?\](?=\s*(?:,|$))|[^,]+)")
+_Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,20 @@ def read_factors(scenario: Scenario, vary: Mapping[str, Any]) -> list[Factor]:
     """Return a factor for each entry of `vary`: a list, `(low, high)`, "a,b,c", "low:high" or "low:high:count"."""
     if not vary:
         raise InputError("Say what to vary, as in --vary storage.height=0.2,0.4.")
-    factors, problems = [], []
+    return read_each(vary, lambda name, given: _read(scenario, name, given))
+
+
+def read_each(vary: Mapping[str, Any], read: Callable[[str, Any], _Read]) -> list[_Read]:
+    """Call `read` on each name and value of `--vary`. Raises `InputError` with the problems of all."""
+    found, problems = [], []
     for name, given in vary.items():
         try:
-            factors.append(_read(scenario, name, given))
+            found.append(read(name, given))
         except InputError as error:
             problems.append(f"--vary {name}: {error}")
     if problems:
         raise InputError(*problems)
-    return factors
+    return found
 
 
 def _read(scenario: Scenario, name: str, given: Any) -> Factor:

@@ -109,7 +109,8 @@ def conclude_sweep(
 ) -> Study:
     """Return a sweep's study. Its report plots the `shown` columns against the `varied` ones."""
     columns = Columns(table, summaries, (input_measure(scenario, name) for name in varied))
-    printed = columns.text_table("The cases", [*varied, *shown[:3]], _MOST_PRINTED)
+    status = [] if table["status"].eq("done").all() else ["status"]
+    printed = columns.text_table("The cases", [*varied, *status, *shown[:3]], _MOST_PRINTED)
     if sensitivity is not None and len(sensitivity):
         rows = [
             [*(columns.measures[key].label for key in row[:2]), *map(cell, row[2:])]

@@ -37,7 +37,7 @@ def expand(given: Iterable[str | Path]) -> list[str]:
         if path.is_dir():
             files = [each for each in sorted(path.iterdir()) if each.is_file() and each.name[0] not in ".~"]
             files = [each for each in files if each.suffix.lower() not in _NOT_WEATHER]
-        elif not path.exists() and {"*", "?"} & set(str(entry)):
+        elif not path.exists() and {"*", "?", "["} & set(str(entry)):
             files = [Path(each) for each in sorted(glob.glob(str(path)))]  # noqa: PTH207
         else:
             sources.append(str(path.resolve()) if path.exists() else str(entry))

@@ -1,5 +1,6 @@
 """A worker process that runs cases. If a case crashes it, only that case is lost."""
 
+import gc
 import os
 import pickle
 import signal
@@ -80,6 +81,7 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # keep what an FMU prints out of the replies to the parent
     bundles: dict[str, Bundle] = {}
+    gc.freeze()  # what has been imported stays, and need not be searched for garbage after each case
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         key, bundle, values, elsewhere = pickle.load(sys.stdin.buffer)
         pickle.dump(_attempt(bundles.setdefault(key, bundle), values, elsewhere), answers)

@@ -28,6 +28,11 @@ typedef struct {
     const char *range;       /* the bounds in words, for error messages */
 } Variable;
 
+/* What every get and set checks. A step's checks then share a few cache lines, which its `Variable`s would not. */
+typedef struct {
+    unsigned char type, role;
+} Access;
+
 /* Slots that no step changes: a fixed table, or the unused tail of an array. A saved state need not copy them again. */
 typedef struct {
     size_t first, end;
@@ -40,6 +45,7 @@ typedef struct {
     size_t slots;              /* in the record */
     size_t saved_slots;        /* slots before the scratch space */
     const Variable *variables; /* one for each saved slot */
+    const Access *access;      /* the same */
     double sample_period;      /* the default of Model Exchange (s) */
     const Idle *idle;          /* in rising order, and then one that starts and ends at `saved_slots` */
 } Model;

@@ -10,7 +10,7 @@ const Slot *checked_read(Instance *instance, size_t reference, Type type);
 Slot *checked_write(Instance *instance, size_t reference, Type type, double value);
 
 static inline bool in_record(size_t reference, Type type) {
-    return reference < model.saved_slots && model.variables[reference].type == type;
+    return reference < model.saved_slots && model.access[reference].type == type;
 }
 
 /* Returns where a variable's value is, or logs why not and returns NULL. */
@@ -21,7 +21,7 @@ static inline const Slot *to_read(Instance *instance, size_t reference, Type typ
 
 /* Returns where to put `value` in a variable, or logs why not and returns NULL. */
 static inline Slot *to_write(Instance *instance, size_t reference, Type type, double value) {
-    if (instance->started && in_record(reference, type) && model.variables[reference].role == ROLE_INPUT)
+    if (instance->started && in_record(reference, type) && model.access[reference].role == ROLE_INPUT)
         return &instance->record[reference];
     return checked_write(instance, reference, type, value);
 }

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterable
 
+from heliofmu.fmus.catalogue import is_bundled
 from heliofmu.fmus.interface import Group, Scalar, first_slot, scalars
 from heliofmu.models.subsystem import SLOT_BYTES, Subsystem
 from heliofmu.models.variables import Role
@@ -13,6 +14,9 @@ C_TYPES = {float: "TYPE_REAL", int: "TYPE_INTEGER", bool: "TYPE_BOOLEAN"}
 Idle = tuple[int, int, int]
 """Slots that no step changes: the first, the end, and the slot of the number that are in use after all, or -1."""
 
+_LEAST_IDLE = 32
+"""Fewer slots are quicker to copy than to skip."""
+
 _TABLE = """\
 #include "model.h"
 
@@ -20,9 +24,11 @@ static const Variable variables[{saved_slots} + 1] = {{
 {rows}
 }};
 
+static const Access accesses[{saved_slots} + 1] = {{{access}}};
+
 static const Idle idle[] = {{{idle}}};
 
-const Model model = {{"{guid}", "{layout}", {slots}, {saved_slots}, variables, {period!r}, idle}};
+const Model model = {{"{guid}", "{layout}", {slots}, {saved_slots}, variables, accesses, {period!r}, idle}};
 """
 
 
@@ -33,15 +39,16 @@ def model_table(
 
     `groups` are the variables as the description declares them, and `period` is the default sample period (s).
     """
-    rows = (
-        f"    [{scalar.slot}] = {{{', '.join(_fields(scalar, 0 if index else len(group.elements)))}}},"
+    fields = {
+        scalar.slot: _fields(scalar, 0 if index else len(group.elements))
         for group in groups
         for index, scalar in enumerate(group.elements)
-    )
+    }
     saved_slots = saved_size // SLOT_BYTES
     return _TABLE.format(
         idle=", ".join("{{{}, {}, {}}}".format(*each) for each in [*sorted(idle), (saved_slots, saved_slots, -1)]),
-        rows="\n".join(rows),
+        rows="\n".join(f"    [{slot}] = {{{', '.join(row)}}}," for slot, row in fields.items()),
+        access=", ".join(f"[{slot}] = {{{kind}, {role}}}" for slot, (kind, role, *_) in fields.items()),
         guid=guid,
         layout=layout,
         slots=size // SLOT_BYTES,
@@ -51,12 +58,14 @@ def model_table(
 
 
 def idle_slots(model: type[Subsystem]) -> tuple[Idle, ...]:
-    """Return a subsystem's fixed tables of rows, and its arrays whose `length` is a fixed parameter."""
+    """Return a subsystem's fixed tables, and its arrays whose `length` is a fixed parameter."""
     fixed = {name for name, each in scalars(model).items() if each.variable.role is Role.PARAMETER and not each.tunable}
     found = []
     for name, variable in model.variables.items():
         has_length = variable.length in fixed and model.variables[variable.length].kind is int
-        if has_length or (variable.columns and variable.elements()[0] in fixed):
+        # A user's step might write to an array of parameters, and that must still roll back.
+        is_table = variable.columns or (is_bundled(model) and math.prod(variable.shape) >= _LEAST_IDLE)
+        if has_length or (is_table and variable.elements()[0] in fixed):
             first, length = first_slot(model, name), first_slot(model, variable.length) if has_length else -1
             found.append((first, first + math.prod(variable.shape), length))
     return tuple(found)

@@ -15,6 +15,7 @@ from pathlib import Path
 from heliofmu.fmus.native.platforms import Target, host_target
 from heliofmu.support import cache
 from heliofmu.support.errors import InputError
+from heliofmu.support.libraries import library_folder
 
 C_FOLDER = Path(__file__).parent.parent / "c"
 
@@ -129,10 +130,7 @@ def _machine_code(bitcode: bytes, target: Target) -> bytes:
 
 
 def _run(compiler: Sequence[str], arguments: Iterable[str], folder: Path) -> None:
-    fmpy = importlib.util.find_spec("fmpy")
-    assert fmpy is not None
-    assert fmpy.origin is not None
-    includes = [f"-I{C_FOLDER}", f"-I{Path(fmpy.origin).parent / 'c-code'}"]
+    includes = [f"-I{C_FOLDER}", f"-I{library_folder('fmpy') / 'c-code'}"]
     command = [*compiler, *_FLAGS, *includes, *arguments]
     try:
         done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)

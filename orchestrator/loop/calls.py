@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from heliofmu.orchestrator.loop_memory import SAME_TIME, UNIT, Method, Pace, Plan, Row, Status
+from heliofmu.support.compile.intrinsics import function_caller
 
 _WARNING, _DISCARD = 1, 2
 _LAST_SUCCESSFUL_TIME, _TERMINATED = 2, 3  # fmi2StatusKind
@@ -17,20 +16,8 @@ STATE, TRIAL_STATE = UNIT.fields["state"][1], UNIT.fields["trial_state"][1]
 """The two places in a unit's record where a saved state is kept."""
 _UNIT_BYTES, _STOP_TIME = UNIT.itemsize, UNIT.fields["stop_time"][1]
 
-
-def _call_c(context: Any, function: Any, arguments: Any) -> Any:
-    """call(address, (a, b, ...)) runs `int f(a, b, ...)`. Pointers pass as 64-bit integers."""
-    plain = types.Tuple([types.unliteral(each) for each in arguments])
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        operands = [builder.extract_value(values[1], index) for index in range(len(plain))]
-        kind = ir.FunctionType(ir.IntType(32), [operand.type for operand in operands])
-        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), operands)
-
-    return types.int32(types.int64, plain), generate
-
-
-call = intrinsic(_call_c)
+call = function_caller(types.int32)
+"""`call(address, (a, b, ...))` runs the FMI function at that address, and returns its status."""
 
 
 def _outcome(plan: Plan, index: int, fmi_status: int) -> Status:
@@ -45,13 +32,14 @@ def gather(plan: Plan, index: int, lagging: bool) -> bool:
     unit = plan.units[index]
     any_changed = False
     for number in range(unit.first_input, unit.first_live):
-        batch = plan.batches[number]
+        batch, changed = plan.batches[number], False
         for place in range(batch.first, batch.first + batch.count):
             link = plan.links[place]
             value = link.gain * plan.signals[Row.START.value if lagging else link.row, link.signal] + link.offset
-            if value != plan.inputs[place]:
-                plan.inputs[place] = value
-                batch.changed = any_changed = True
+            changed |= value != plan.inputs[place]  # the processor could not predict an `if`
+            plan.inputs[place] = value
+        batch.changed |= changed
+        any_changed |= changed
     return any_changed
 
 
@@ -73,17 +61,32 @@ def set_inputs(plan: Plan, index: int) -> Status:
 
 def get_outputs(plan: Plan, index: int, first_batch: int, end_batch: int) -> Status:
     """Read a range of an FMU's output batches into the signals, checking that each value is finite."""
+    if read_outputs(plan, index, first_batch, end_batch) != Status.OK:
+        return Status.FAILED
+    if first_batch == end_batch:
+        return Status.OK
+    last = plan.batches[end_batch - 1]
+    return check_finite(plan, plan.batches[first_batch].first, last.first + last.count)
+
+
+def read_outputs(plan: Plan, index: int, first_batch: int, end_batch: int) -> Status:
+    """Read a range of an FMU's output batches into the signals."""
     for number in range(first_batch, end_batch):
         batch = plan.batches[number]
         values = plan.signals.ctypes.data + 8 * batch.first if batch.is_real else plan.integers.ctypes.data + 0
         if _transfer(plan, index, batch, values) != Status.OK:
             return Status.FAILED
-        for signal in range(batch.first, batch.first + batch.count):
-            if not batch.is_real:
-                plan.signals[Row.NOW.value, signal] = plan.integers[signal - batch.first]
-            elif not math.isfinite(plan.signals[Row.NOW.value, signal]):
-                plan.controls[0].culprit = signal
-                return Status.NOT_FINITE
+        for offset in range(0 if batch.is_real else batch.count):
+            plan.signals[Row.NOW.value, batch.first + offset] = plan.integers[offset]
+    return Status.OK
+
+
+def check_finite(plan: Plan, first: int, end: int) -> Status:
+    """Check a range of signals. The first that is NaN or infinite is the culprit."""
+    for signal in range(first, end):
+        if not math.isfinite(plan.signals[Row.NOW.value, signal]):
+            plan.controls[0].culprit = signal
+            return Status.NOT_FINITE
     return Status.OK
 
 
@@ -153,12 +156,12 @@ def save_all(plan: Plan, place: int) -> Status:
             continue
         slot = plan.units.ctypes.data + index * _UNIT_BYTES + place
         # pythonfmu leaks a state that it is asked to overwrite, and does not clear one that it frees.
-        if (unit.state if place == STATE else unit.trial_state) != 0:
+        if not unit.overwrites_state and (unit.state if place == STATE else unit.trial_state) != 0:
             call(unit.free_state, (unit.component, slot))
-        if place == STATE:
-            unit.state = 0
-        else:
-            unit.trial_state = 0
+            if place == STATE:
+                unit.state = 0
+            else:
+                unit.trial_state = 0
         if _outcome(plan, index, call(unit.get_state, (unit.component, slot))) != Status.OK:
             return Status.FAILED
     return Status.OK

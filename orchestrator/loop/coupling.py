@@ -112,10 +112,9 @@ def _finish(plan: Plan) -> Status:
     for batch in plan.batches:
         batch.changed = False
     for index in range(len(plan.units)):
-        status = calls.get_outputs(plan, index, plan.units[index].first_late, plan.units[index].end)
-        if status != Status.OK:
-            return status
-    return Status.OK
+        if calls.read_outputs(plan, index, plan.units[index].first_late, plan.units[index].end) != Status.OK:
+            return Status.FAILED
+    return calls.check_finite(plan, 0, plan.signals.shape[1] - len(plan.series))
 
 
 def roll_back(plan: Plan, place: int, row: int) -> Status:

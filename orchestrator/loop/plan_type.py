@@ -16,7 +16,7 @@ from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic,
 from numba.np.arrayobj import populate_array
 
 from heliofmu.orchestrator.loop_memory import SECTIONS, Plan
-from heliofmu.support.compile.compiler import pointer_cast
+from heliofmu.support.compile.intrinsics import pointer_cast
 
 _INT64 = ir.IntType(64)
 _MATRICES = ("signals", "secants", "log")

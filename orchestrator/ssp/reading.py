@@ -10,7 +10,8 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from heliofmu.orchestrator.description import INTERFACES, BaseUnit, read_xml
+from heliofmu.orchestrator.archives import read_xml
+from heliofmu.orchestrator.description import INTERFACES, BaseUnit
 from heliofmu.orchestrator.ssp.structure import FMU_TYPE, NAMESPACES, STRUCTURE_FILE, End, Link, Structure
 from heliofmu.orchestrator.variables import Value
 from heliofmu.support.errors import InputError

@@ -11,6 +11,7 @@ from heliofmu.models.collector.heliostat_field import HeliostatField
 from heliofmu.scenarios.design import heliostat_fields
 from heliofmu.scenarios.design.aims import USUAL_DNI, Aims
 from heliofmu.scenarios.design.draft import Draft
+from heliofmu.scenarios.design.rules import KEY_CLASSES
 from heliofmu.scenarios.findings import Findings, validate
 from heliofmu.scenarios.heliostats.field import Field
 from heliofmu.scenarios.streams import Link
@@ -55,7 +56,7 @@ def apply_design(
         with findings.checking(name, "towers"):
             heliostat_fields.apply_towers(draft, name)
         heliostat_fields.apply_aperture(draft, name)
-    rules = _rules_for(draft)
+    rules = _rules_for(draft, parts)
     if is_asked and not findings.problems:
         with findings.checking("design", "", named=False):
             _resize(draft, rules)
@@ -82,8 +83,10 @@ def apply_design(
     return draft.parts, Design(sizes, draft.chosen, fields, draft.dni, notes)
 
 
-def _rules_for(draft: Draft) -> ModuleType | None:
-    modules = (plugin(_RULES, name, "family") for name in plugin_names(_RULES))
+def _rules_for(draft: Draft, parts: Parts) -> ModuleType | None:
+    classes = {base.__name__ for part in parts.values() if part.model for base in part.model.__mro__}
+    likely = [name for name in plugin_names(_RULES) if KEY_CLASSES.get(name, "Subsystem") in classes]
+    modules = (plugin(_RULES, name, "family") for name in likely)
     return next((module for module in modules if module.applies(draft)), None)
 
 

@@ -12,7 +12,7 @@ from numba.np.arrayobj import get_cfarray_intrinsic
 from heliofmu.models.optics import efficiency
 from heliofmu.models.optics.geometry import Geometry
 from heliofmu.models.optics.obstruction import Grid
-from heliofmu.support.compile.compiler import pointer_cast
+from heliofmu.support.compile.intrinsics import pointer_cast
 
 _SIZES = len(Geometry._fields)
 _pointer = pointer_cast(types.voidptr)

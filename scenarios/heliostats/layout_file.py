@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from heliofmu.inputs.tables.table import read_table
 from heliofmu.models.variables import Array
 from heliofmu.scenarios.heliostats.placing import MOST_HELIOSTATS
 from heliofmu.scenarios.heliostats.spec import FieldSpec
@@ -21,6 +20,8 @@ _FURTHEST = 50.0
 
 def read_layout(path: Path) -> Array:
     """Return the pivots' positions (n x 3, m): east, north and up from the foot of the tower."""
+    from heliofmu.inputs.tables.table import read_table
+
     table = read_table(path)
     if any(table.headings):
         columns = [table.find(*names) for names in _AXES]

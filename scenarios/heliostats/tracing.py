@@ -3,7 +3,6 @@
 import functools
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +65,8 @@ def _batches(count: int) -> list[slice]:
 
 
 def _run(name: str, geometry: Geometry, calls: Sequence[Sequence[Array]]) -> None:
+    from concurrent.futures import ThreadPoolExecutor
+
     entry = load(optics_recipe(), name, release_gil=True)
 
     def call(arguments: Sequence[Array]) -> None:

@@ -1,9 +1,8 @@
 """Which functions a function calls, read from its byte code."""
 
-import inspect
 import sysconfig
-from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 _LIBRARY_FOLDERS = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")})
 
@@ -22,24 +21,31 @@ def reachable_functions(function: FunctionType, owner: type | None = None) -> se
         caller = waiting.pop()
         if caller not in found:
             found.add(caller)
-            waiting += (callee for callee in _callees(caller, owner) if not _is_library(callee))
+            callees = (value for value in named_values(caller, owner) if isinstance(value, FunctionType))
+            waiting += (callee for callee in callees if not _is_library(callee))
     return found
 
 
-def _callees(function: FunctionType, owner: type | None) -> Iterator[FunctionType]:
-    names = names_in(function.__code__)
+def named_values(function: FunctionType, owner: type | None) -> list[Any]:
+    """Return what the names in `function` may stand for: globals, modules' attributes and members of `owner`."""
+    names = sorted(names_in(function.__code__))
     values = [function.__globals__.get(name) for name in names]
     values += [cell.cell_contents for cell in function.__closure__ or ()]
     for module in [value for value in values if isinstance(value, ModuleType)]:
         values += [vars(module).get(name) for name in names]
     if owner is not None:
-        members = [inspect.getattr_static(owner, name, None) for name in names]
+        members = [next((vars(base)[name] for base in owner.__mro__ if name in vars(base)), None) for name in names]
         values += [member.fget if isinstance(member, property) else member for member in members]
-    return (value for value in values if isinstance(value, FunctionType))
+    return values
+
+
+def is_ours(function: Any) -> bool:
+    """Return whether a function is heliofmu's own, and not a user's or a library's."""
+    return bool(function.__module__.startswith("heliofmu."))
 
 
 def _is_library(function: FunctionType) -> bool:
-    if function.__module__.startswith("heliofmu."):
+    if is_ours(function):
         return False
     file = function.__code__.co_filename
     return file.startswith(_LIBRARY_FOLDERS) or "site-packages" in file or file.startswith("<frozen")

@@ -18,10 +18,10 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core import serialize, types
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 from heliofmu.support.cache import write_atomically
-from heliofmu.support.compile.call_graph import reachable_functions
+from heliofmu.support.compile.call_graph import is_ours, reachable_functions
 from heliofmu.support.compile.shortcuts import linked_module, take_shortcuts
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -60,6 +60,18 @@ done:
 }}
 """
 
+# An entry that returns an integer is a built-in method of Python's, of the kind METH_FASTCALL.
+_METHOD_ENTRY = """
+declare i32 @"{mangled}"(ptr, ptr, i64, i64, i64)
+define i64 @"{name}"(i64 %self, i64 %arguments, i64 %count) {{
+  %result = alloca i64
+  %exception = alloca ptr
+  call i32 @"{mangled}"(ptr %result, ptr %exception, i64 %self, i64 %arguments, i64 %count)
+  %object = load i64, ptr %result
+  ret i64 %object
+}}
+"""
+
 _NUMBA_NOISE = re.compile(
     r"Failed |During:|There are \d|Of which|Overload in|With argument|>>>|Rejected|Resolution failure|TypingError"
 )
@@ -74,23 +86,16 @@ class NotStandaloneError(Exception):
     """The code compiles, but the result would still depend on Python or numba at run time."""
 
 
+def options_for(function: Any) -> dict[str, Any]:
+    """Return numba's options for a function. A user's has its indices checked, or a slip would overwrite memory."""
+    return OPTIONS | {"boundscheck": not is_ours(function)}
+
+
 def register(functions: Iterable[FunctionType]) -> None:
     """Register plain Python functions with numba, so that compiled code can call them."""
     for function in set(functions) - _registered:
-        register_jitable(**OPTIONS)(function)
+        register_jitable(**options_for(function))(function)
         _registered.add(function)
-
-
-def pointer_cast(target: Any) -> Any:
-    """Return a numba intrinsic that casts an integer address to the numba type `target`."""
-
-    def cast(context: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.inttoptr(arguments[0], context.get_value_type(target))
-
-        return target(types.int64), generate
-
-    return intrinsic(cast)
 
 
 def _keep_messages_as_text() -> None:
@@ -105,18 +110,23 @@ def _keep_messages_as_text() -> None:
     serialize.dumps = dumps
 
 
+def _is_method(entry: FunctionType) -> bool:
+    return entry.__annotations__.get("return") is int
+
+
 def _link(entries: dict[str, FunctionType]) -> Any:
     module = llvm.parse_assembly("")
     module.triple = llvm.get_process_triple()
     for name, function in entries.items():
         register(reachable_functions(function) - {function})
-        signature = (types.int64, types.float64, types.float64)
+        signature = (types.int64,) * 3 if _is_method(function) else (types.int64, types.float64, types.float64)
         compiled = numba.njit(signature, **OPTIONS)(function)
         part = linked_module(compiled.overloads[signature].library)
         for symbol in part.functions:
             symbol.name = _STANDARD_NAMES.get(symbol.name, symbol.name)
         mangled = compiled.overloads[signature].fndesc.mangled_name
-        part.link_in(llvm.parse_assembly(_C_ENTRY.format(name=name, mangled=mangled)))
+        stub = _METHOD_ENTRY if _is_method(function) else _C_ENTRY
+        part.link_in(llvm.parse_assembly(stub.format(name=name, mangled=mangled)))
         for symbol in (*part.functions, *part.global_variables):
             if not symbol.is_declaration and symbol.name != name:
                 symbol.linkage = "internal"
@@ -154,10 +164,12 @@ def _optimise(module: Any, machine: Any) -> None:
     module.triple = triple
 
 
-def _check_stands_alone(module: Any) -> None:
+def _check_stands_alone(module: Any, *, may_call_python: bool) -> None:
     symbols = (*module.functions, *module.global_variables)
     foreign = [each.name for each in symbols if each.is_declaration and not _C_LIBRARY.fullmatch(each.name)]
-    if foreign:
+    if "numba_gil_ensure" in foreign:
+        raise NotStandaloneError("it calls Python, as `print` does")
+    if foreign := [name for name in foreign if not (may_call_python and name.startswith("Py"))]:
         raise NotStandaloneError(f"it needs {', '.join(sorted(foreign))}, which the C library does not have")
     if re.search(r"inttoptr \(i64 \d{7,}|numba\.dynamic\.globals", str(module)):
         raise NotStandaloneError("it holds the address of a Python object, such as a large global array")
@@ -167,7 +179,10 @@ def _explain(error: Exception) -> str:
     """Reduce numba's nested tracebacks to the innermost cause, with its file and line."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     if "NRT required" in text or "Only accept returning of array" in text:
-        cause = "it allocates memory, as new arrays, array expressions, lists and formatted strings do"
+        cause = (
+            "it allocates memory, as new arrays, array expressions, copies of slices, lists and formatted strings do. "
+            "Work on a declared array in a loop"
+        )
     else:
         lines = [line.strip(" -") for line in re.split(r'\n\s*File "', text)[0].splitlines()]
         cause = " ".join([line for line in lines if line and not _NUMBA_NOISE.match(line)][-2:])[:400]
@@ -184,10 +199,11 @@ def _compile_recipe(recipe_file: Path) -> None:
     recipe = json.loads(recipe_file.read_text())
     module_name, maker = recipe["maker"].split(":")
     try:
-        module = _link(getattr(importlib.import_module(module_name), maker)(*recipe["arguments"]))
+        entries = getattr(importlib.import_module(module_name), maker)(*recipe["arguments"])
+        module = _link(entries)
         machine = host_machine()
         _optimise(module, machine)
-        _check_stands_alone(module)
+        _check_stands_alone(module, may_call_python=all(map(_is_method, entries.values())))
     except Exception as error:
         reason = f"{recipe['title']} cannot be compiled: {_explain(error)}."
         advice = (

@@ -5,7 +5,8 @@ never imports numba, and the same code can be linked into a native FMU. Every en
 
     const char *entry(void *memory, double a, double b);
 
-and returns null, or the message of the exception that it raised.
+and returns null, or the message of the exception that it raised. The one other kind is an entry that is annotated to
+return an `int`. It is a built-in method for Python, and may call Python's C interface.
 """
 
 import contextlib
@@ -18,6 +19,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,7 @@ Entry = Callable[[int, float, float], bytes | None]
 _MOST_COMPILERS = 4
 _lock = threading.RLock()
 _engines: dict[str, Any] = {}
+_under_way = ContextVar("under_way", default=frozenset[str]())
 
 
 @dataclass(frozen=True)
@@ -61,24 +64,25 @@ def _toolchain() -> str:
     return f"{compiler} {library_version('numba')} {llvm.get_process_triple()}"
 
 
-def prepare(recipes: Iterable[Recipe], announce: Callable[[int], None] | None = None) -> None:
-    """Compile the recipes that are not yet cached, in parallel. `announce` is first called with their number."""
-    with preparing(recipes, announce):
-        pass
+def uncached(recipes: Iterable[Recipe]) -> dict[str, Recipe]:
+    """Return those of the recipes that have yet to be compiled, by key."""
+    return {each.key: each for each in recipes if each.key not in _engines and cache.read("object", each.key) is None}
 
 
 @contextlib.contextmanager
-def preparing(recipes: Iterable[Recipe], announce: Callable[[int], None] | None = None) -> Iterator[None]:
-    """Like `prepare`, but the body of the `with` runs meanwhile. If that raises an exception, compiling is given up."""
-    missing = {
-        recipe.key: recipe
-        for recipe in recipes
-        if recipe.key not in _engines and cache.read("object", recipe.key) is None
-    }
-    if missing and announce:
-        announce(len(missing))
-    with _compiling(missing) if missing else contextlib.nullcontext():
-        yield
+def preparing(recipes: Iterable[Recipe]) -> Iterator[None]:
+    """Compile the recipes that are not yet cached, in parallel, while the body of the `with` runs.
+
+    If the body raises an exception, compiling is given up. What an enclosing `with` is compiling is left to that.
+    """
+    under_way = _under_way.get()
+    missing = {key: recipe for key, recipe in uncached(recipes).items() if key not in under_way}
+    token = _under_way.set(under_way.union(missing))
+    try:
+        with _compiling(missing) if missing else contextlib.nullcontext():
+            yield
+    finally:
+        _under_way.reset(token)
 
 
 def bitcode(recipe: Recipe) -> bytes:
@@ -88,6 +92,12 @@ def bitcode(recipe: Recipe) -> bytes:
 
 def load(recipe: Recipe, name: str, *, release_gil: bool = False) -> Entry:
     """Return the compiled entry point `name` as a callable, compiling the recipe if necessary."""
+    prototype = ctypes.CFUNCTYPE if release_gil else ctypes.PYFUNCTYPE
+    return prototype(ctypes.c_char_p, ctypes.c_void_p, ctypes.c_double, ctypes.c_double)(entry_address(recipe, name))
+
+
+def entry_address(recipe: Recipe, name: str) -> int:
+    """Return the address of the compiled entry point `name`, compiling the recipe if necessary."""
     import llvmlite.binding as llvm
 
     with _lock:
@@ -96,9 +106,7 @@ def load(recipe: Recipe, name: str, *, release_gil: bool = False) -> Entry:
             engine.add_object_file(llvm.ObjectFileRef.from_data(_product("object", recipe)))
             engine.finalize_object()
             _engines[recipe.key] = engine
-        address = _engines[recipe.key].get_function_address(name)
-    prototype = ctypes.CFUNCTYPE if release_gil else ctypes.PYFUNCTYPE
-    return prototype(ctypes.c_char_p, ctypes.c_void_p, ctypes.c_double, ctypes.c_double)(address)
+        return int(_engines[recipe.key].get_function_address(name))
 
 
 def host_machine() -> Any:

@@ -8,7 +8,10 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import codegen, registry, types
+from numba.core import codegen, event, inline_closurecall, ir, postproc, registry, targetconfig, transforms, types
+from numba.core.rewrites import rewrite_registry
+
+_CONTAINERS = (list, tuple, dict)
 
 
 def linked_module(library: Any) -> Any:
@@ -64,17 +67,80 @@ def _remember_signatures() -> None:
         return resolve(function, context, arguments, {})
 
     def get_call_type(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
-        if keywords or not all(isinstance(each, types.Number | types.Boolean) for each in arguments):
+        if keywords or not all(isinstance(each, types.Type) for each in arguments):
             return resolve(function, context, arguments, keywords)
         return remembered(function, context, tuple(arguments))
 
     function_type.get_call_type = get_call_type
+    context = registry.cpu_target.typing_context
+    find_attribute = context.find_matching_getattr_template
+    found: dict[tuple[Any, str], Any] = {}
+
+    def attribute(owner: Any, name: str) -> Any:
+        if found.get((owner, name)) is None:
+            found[owner, name] = find_attribute(owner, name)
+        return found[owner, name]
+
+    context.find_matching_getattr_template = attribute
+
+
+def _skip_memory_management() -> None:
+    """Compiled code cannot allocate. So no variable need be freed, and no array expression rewritten."""
+    processor: Any = postproc.PostProcessor
+    inliner: Any = inline_closurecall.InlineClosureCallPass
+    process, inline = processor.run, inliner.run
+
+    def process_lazily(self: Any, *arguments: Any, **keywords: Any) -> None:
+        if self.func_ir.is_generator:
+            process(self, *arguments, **keywords)
+        else:
+            self.func_ir.blocks = transforms.canonicalize_cfg(self.func_ir.blocks)
+            self.func_ir.variable_lifetime = postproc.VariableLifetime(self.func_ir.blocks)
+            self.func_ir.generator_info = None
+
+    def inline_if_nested(self: Any) -> None:
+        if any(any(block.find_exprs("make_function")) for block in self.func_ir.blocks.values()):
+            inline(self)
+
+    processor.run, inliner.run = process_lazily, inline_if_nested
+    rewrites = rewrite_registry.rewrites["after-inference"]
+    rewrites[:] = [each for each in rewrites if "Array" not in each.__name__]
+
+
+def _quicken_bookkeeping() -> None:
+    """Quicker forms of the helpers that numba calls most often. Nothing here listens to its events."""
+
+    def variables_in(instruction: Any, members: Any) -> list[Any]:
+        if not isinstance(members, _CONTAINERS):
+            members = [members]
+        found = []
+        for member in members.values() if isinstance(members, dict) else members:
+            if type(member) is ir.Var:
+                found.append(member)
+            elif isinstance(member, ir.Inst):
+                found += member.list_vars()
+            elif isinstance(member, _CONTAINERS):
+                found += variables_in(instruction, member)
+        return found
+
+    @functools.cache
+    def defaults(kind: Any) -> dict[str, Any]:
+        return {name: option.default for name, option in kind.options.items()}
+
+    instruction_type: Any = ir.Inst
+    flags_type: Any = targetconfig.TargetConfig
+    events: Any = event
+    instruction_type._rec_list_vars = variables_in
+    flags_type.values = lambda flags: defaults(flags.__class__) | flags._values
+    events.start_event = events.end_event = lambda *arguments, **keywords: None
 
 
 def take_shortcuts() -> None:
     """Change numba for the rest of this process. The machine code that results is the same."""
     _generate_code_on_demand()
     _remember_signatures()
+    _skip_memory_management()
+    _quicken_bookkeeping()
     # numba imports scipy's linear algebra to see whether it is there. Compiled models cannot use it.
     sys.modules["scipy.linalg.cython_blas"] = sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     registry.cpu_target.target_context.refresh()

@@ -6,9 +6,10 @@ import fmpy
 from fmpy import fmi2, fmi3
 
 from heliofmu.orchestrator.messages import Messages
+from kit.hosts import ByName, callbacks_of
 
 
-class Exchanged:
+class Exchanged(ByName):
     """An unpacked FMU under FMPy, with variables by name and its messages kept."""
 
     def __init__(self, folder):
@@ -23,20 +24,12 @@ class Exchanged:
         )
         if self.is_fmi2:
             self.messages = Messages(formatted=True)
-            self.fmu.instantiate(callbacks=self.messages.callbacks)
+            self.fmu.instantiate(callbacks=callbacks_of(self.messages))
             self.complaint = self.messages.take
         else:
             said = []
             self.fmu.instantiate(logMessage=lambda *arguments: said.append(ctypes.string_at(arguments[-1]).decode()))
             self.complaint = said.pop
-
-    def __getitem__(self, name):
-        variable = self.variables[name]
-        return getattr(self.fmu, f"get{variable.type}")([variable.valueReference])[0]
-
-    def __setitem__(self, name, value):
-        variable = self.variables[name]
-        getattr(self.fmu, f"set{variable.type}")([variable.valueReference], [value])
 
     def set(self, values):
         for name, value in values.items():

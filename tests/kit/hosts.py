@@ -38,7 +38,24 @@ def without_our_notes(ssp, bare):
     return bare
 
 
-class Driven:
+def callbacks_of(messages):
+    """The callbacks of `Messages` as FMPy's own type. The master has them from a copy of its modules."""
+    return fmi2.fmi2CallbackFunctions.from_buffer(messages.callbacks)
+
+
+class ByName:
+    """Gets and sets the `variables` of an `fmu` by their names."""
+
+    def __getitem__(self, name):
+        variable = self.variables[name]
+        return getattr(self.fmu, f"get{variable.type}")([variable.valueReference])[0]
+
+    def __setitem__(self, name, value):
+        variable = self.variables[name]
+        getattr(self.fmu, f"set{variable.type}")([variable.valueReference], [value])
+
+
+class Driven(ByName):
     """An unpacked FMU under FMPy, with variables by name and its messages kept."""
 
     def __init__(self, folder, *, guid=None, uri=None, logging=True):
@@ -56,19 +73,11 @@ class Driven:
             fmi2.fmi2CoSimulation,
             (guid or self.description.guid).encode(),
             ((Path(folder) / "resources").as_uri() if uri is None else uri).encode(),
-            ctypes.byref(self.messages.callbacks),
+            ctypes.byref(callbacks_of(self.messages)),
             False,
             logging,
         )
         self.time = 0.0
-
-    def __getitem__(self, name):
-        variable = self.variables[name]
-        return getattr(self.fmu, f"get{variable.type}")([variable.valueReference])[0]
-
-    def __setitem__(self, name, value):
-        variable = self.variables[name]
-        getattr(self.fmu, f"set{variable.type}")([variable.valueReference], [value])
 
     def named(self, causality):
         return [name for name, variable in self.variables.items() if variable.causality == causality]

@@ -7,3 +7,13 @@
 
 A resized plant that is resized again to the same aims must stay as it is, since a stored scenario is read that way.
 """
+
+KEY_CLASSES = {
+    "air-heater": "AirTubes",
+    "dish": "Dish",
+    "fluidized-bed": "FluidizedBed",
+    "process-heat": "HeatDemand",
+    "thermochemical": "BariumOxideBed",
+    "tower": "HeliostatField",
+}
+"""A class that every plant of the family has. Other plants are spared the import of its rules and all their models."""

@@ -1,7 +1,10 @@
+import pandas as pd
 import pytest
 
+import heliofmu
 from heliofmu.results.measures import figure_measure
 from heliofmu.results.quantities import quantity_text, temperatures_in
+from heliofmu.studies.columns import Columns
 
 MONEY = {"economics": {"currency": "USD", "revenue_currency": "EUR"}}
 
@@ -35,3 +38,11 @@ def test_a_temperature_is_converted_and_a_difference_is_not():
     with temperatures_in("degF"):
         assert quantity_text(373.15, "K") == "212 °F"
     assert quantity_text(373.15, "K") == "100 °C"
+
+
+def test_a_capacity_factor_is_called_gross_only_where_it_is():
+    net = {"metrics.capacity_factor": "energy.electric / (turbomachinery.P_design * duration)"}
+    summaries = [heliofmu.load("tower-two-tank", stop="1 h", set=values).run().summary for values in ({}, net)]
+    key = "metrics.capacity_factor"
+    assert [figure_measure(key, each).label for each in summaries] == ["Gross capacity factor", "Capacity factor"]
+    assert Columns(pd.DataFrame({key: [0.5, 0.4]}), summaries[::-1]).measures[key].label == "Capacity factor"

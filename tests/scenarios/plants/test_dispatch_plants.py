@@ -155,3 +155,9 @@ def test_a_heat_plant_meets_its_demand_for_less_when_it_knows_the_prices():
         return rows["controller.cost"].iloc[-1]
 
     assert cost({}) < 0.9 * cost({"series.flat.values": [0.001], "forecast.price": "series.flat"})
+
+
+def test_prices_of_your_own_are_not_called_invented_whatever_their_file_is_named(june, tmp_path):
+    own = tmp_path / "tower-dispatch.toml"
+    own.write_text('format = 1\nextends = "tower-dispatch"\n[series.price]\nvalues = [0.1, 0.2]\ntimes = [0, "12 h"]\n')
+    assert not [text for text in run(own, {}, weather=june).summary["warnings"] if "invented" in text]
