@@ -22,6 +22,7 @@ from numba.extending import register_jitable
 
 from heliofmu.support.cache import write_atomically
 from heliofmu.support.compile.call_graph import is_ours, reachable_functions
+from heliofmu.support.compile.integer_checks import check_integers
 from heliofmu.support.compile.shortcuts import linked_module, take_shortcuts
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -223,6 +224,7 @@ def main(folder: Path) -> None:
     _keep_messages_as_text()
     gc.set_threshold(200_000)  # numba makes many objects, and keeps most
     take_shortcuts()
+    check_integers()
     for recipe_file in sorted(folder.glob("*.job")):
         try:
             recipe_file.with_suffix(".claim").touch(exist_ok=False)

@@ -78,6 +78,38 @@ def test_an_index_beyond_an_array_fails_the_step(tmp_path, runtime, reads):
         heliofmu.load(plant(tmp_path, OVERRUNS), runtime=runtime, set={"own.reads": reads}).run()
 
 
+COUNTS = """
+class Own(Subsystem):
+    case: int = parameter(0, "1", "Which operation")
+    y: float = outlet("1", "Its result")
+    def step(self, t, dt):
+        n, whole = 3 - int(t), 7
+        if self.case == 0:
+            self.y = whole // n
+        elif self.case == 1:
+            whole %= n
+            self.y = whole
+        elif self.case == 2:
+            self.y = divmod(whole, n)[1]
+        elif self.case == 3:
+            self.y = whole ** (n - 1)
+        elif self.case == 4:
+            self.y = pow(whole, n - 1)
+        else:
+            self.y = n**2 + 2.0**-n + 7.0 // n + (-1) ** -n if n else whole**-2
+"""
+
+
+@pytest.mark.parametrize("case", range(6))
+def test_integer_arithmetic_is_pythons_until_it_fails_the_step(tmp_path, case):
+    right = [[2, 3, 7], [1, 1, 0], [1, 1, 0], [49, 7, 1], [49, 7, 1], [10.125, 8.25, 7.5]][case]
+    scenario, setting = plant(tmp_path, COUNTS), {"own.case": case}
+    assert list(heliofmu.load(scenario, stop=3, set=setting).run().timeseries["own.y"]) == right
+    cause = "divided by zero" if case < 3 else "raised to a negative power"
+    with pytest.raises(heliofmu.SimulationError, match=f"t = 3 s failed.*an integer was {cause}"):
+        heliofmu.load(scenario, set=setting).run()
+
+
 EXTENDS = """
 class Parent(Subsystem):
     y: float = outlet("1", "Count")
