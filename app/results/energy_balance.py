@@ -50,23 +50,27 @@ class EnergyBalance:
 
     def add(self, log: Log) -> None:
         """Accumulate a log of steps."""
-        totals = np.hstack([log[:, self._columns], self.ports.add(log)])
-        changes = totals[-1] - self._last
+        through_ports = self.ports.add(log)
+
+        def totals(row: int | np.integer) -> Log:
+            return np.concatenate([log[row, self._columns], through_ports[row]])
+
+        changes = totals(-1) - self._last
         if abs(self._residual(changes)) > _CLOSED * self._sum(changes, Ledger.IN):
             self.ports.compare_junctions(log)
         for index in self._sold if self._price is not None else ():
-            kwh = np.diff(totals[:, index], prepend=self._last[index]) / KWH
+            kwh = np.diff(log[:, self._columns[index]], prepend=self._last[index]) / KWH
             product = self._terms[index][1].removeprefix("E_")
             self.revenue[product] = self.revenue.get(product, 0.0) + float(kwh @ log[:, self._price])
         middles = (log[:, 0] + np.append(self._time, log[:-1, 0])) / 2
         months = self._weather.timestamps(middles).astype("datetime64[M]")
         for row in (*np.flatnonzero(months[1:] != months[:-1]), -1):
-            self._last = self._month_ends[str(months[row])] = totals[row]
+            self._last = self._month_ends[str(months[row])] = totals(row)
         self._time = log[-1, 0]
         whole_days = math.floor((self._time - self._midnight) / DAY + 1e-9)
         for day in range(max(whole_days - 1, 1), whole_days + 1):
             row = np.searchsorted(log[:, 0], self._midnight + day * DAY * (1 - 1e-9))
-            self._day_ends = [self._day_ends[-1], totals[row]]
+            self._day_ends = [self._day_ends[-1], totals(row)]
         self._midnight += whole_days * DAY
 
     def last_day(self) -> dict[str, float]:

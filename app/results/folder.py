@@ -82,9 +82,10 @@ class ResultFolder:
         strings: Mapping[int, Sequence[str]],
     ) -> None:
         """Append rows to timeseries.csv, with `times` in seconds. `strings` replace those columns of `values`."""
+        seconds = comma_separated(times[:, None], digits=12)
         for first in range(0, len(times), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
-            columns, done = [[b"%.12g" % time for time in times[part].tolist()], timestamps[part]], 0
+            columns, done = [seconds[part], timestamps[part]], 0
             for index in [*sorted(strings), values.shape[1]]:
                 if index > done:
                     columns.append(comma_separated(values[part, done:index]))

@@ -24,16 +24,15 @@ class LimitWatch:
 
     def add(self, log: Log) -> None:
         """Accumulate a log of steps."""
-        steps = np.diff(log[:, 0], prepend=self._time)
-        self._time = log[-1, 0]
+        began, self._time = self._time, log[-1, 0]
         applies = slice(None) if self._condition is None else log[:, self._condition] != 0
-        times, steps, values = log[applies, 0], steps[applies], log[applies, self._column]
+        values = log[applies, self._column].copy()  # or each pass over it would fetch the whole log from memory
         self.lowest = float(values.min(initial=self.lowest))
         self.highest = float(values.max(initial=self.highest))
         for side, beyond in (("min", values < self.limit.minimum), ("max", values > self.limit.maximum)):
             if beyond.any():
-                self._duration[side] += float(steps[beyond].sum())
-                self._first.setdefault(side, float(times[beyond][0]))
+                self._duration[side] += float(np.diff(log[:, 0], prepend=began)[applies][beyond].sum())
+                self._first.setdefault(side, float(log[applies, 0][beyond][0]))
 
     def passed(self) -> list[dict[str, Any]]:
         """Return an entry for each bound that was violated, with its peak, duration (s) and first time (s)."""

@@ -44,7 +44,7 @@ class Recorder:
         margin = max(SAME_TIME * self._simulation.master.settings.step, 4 * np.spacing(log[-1, 0]))
         stop = self._simulation.time if self._simulation.master.stopped_by else timeline.stop
         due = (np.abs(count - np.rint(count)) * self._interval < margin) | (log[:, 0] > stop - margin)
-        rows = log[due][:, self._columns]
+        rows = log[:, self._columns][due]
         if self._folder is None:
             self._kept.append(rows)
         else:

@@ -15,6 +15,11 @@ from heliofmu.support.errors import InputError, SimulationError
 Outcome = dict[str, Any]
 """`status` (done, failed or crashed), `error` and `summary`."""
 
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MALLOC_TOP_PAD_": str(2**25),  # or glibc gives one case's memory back to the system, and the next asks for it
+}
 _of_thread = threading.local()
 
 
@@ -30,9 +35,8 @@ class Worker:
         """Run one case, starting the process if necessary, and return its outcome."""
         if self._process is None or self._process.poll() is not None:
             command = [sys.executable, "-P", "-m", "heliofmu.studies.worker"]
-            one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
             self._process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | one_thread
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ENVIRONMENT
             )
             self._has = set()
         process = self._process
