@@ -220,18 +220,18 @@ def _compile_recipe(recipe_file: Path) -> None:
 
 
 def main(folder: Path) -> None:
-    """Compile each recipe in `folder` that no other compiler process has claimed."""
+    """Compile each recipe in the folder of a `JobQueue` that no other compiler process has claimed."""
     _keep_messages_as_text()
     gc.set_threshold(200_000)  # numba makes many objects, and keeps most
     take_shortcuts()
     check_integers()
-    for recipe_file in sorted(folder.glob("*.job")):
+    while waiting := [job for job in sorted(folder.glob("*.job")) if not job.with_suffix(".claim").exists()]:
         try:
-            recipe_file.with_suffix(".claim").touch(exist_ok=False)
+            waiting[0].with_suffix(".claim").touch(exist_ok=False)
         except FileExistsError:
             continue
         gc.freeze()
-        _compile_recipe(recipe_file)
+        _compile_recipe(waiting[0])
 
 
 if __name__ == "__main__":

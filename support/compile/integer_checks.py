@@ -19,7 +19,7 @@ def _check_exponent(base: int, exponent: int) -> None:
         raise ValueError("an integer was raised to a negative power. Make it a float, as in 10.0 ** -n")
 
 
-_CHECKS = {
+_CHECKS: dict[Any, Any] = {
     **dict.fromkeys((operator.floordiv, operator.ifloordiv, operator.mod, operator.imod, divmod), _check_divisor),
     **dict.fromkeys((operator.pow, operator.ipow, pow), _check_exponent),
 }

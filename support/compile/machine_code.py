@@ -13,10 +13,6 @@ import contextlib
 import ctypes
 import functools
 import json
-import os
-import subprocess
-import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
@@ -26,15 +22,15 @@ from typing import Any
 
 from heliofmu.support import cache
 from heliofmu.support.compile.fingerprints import fingerprint
+from heliofmu.support.compile.job_queue import JobQueue
 from heliofmu.support.errors import InputError, SimulationError
 from heliofmu.support.libraries import library_version
 
 Entry = Callable[[int, float, float], bytes | None]
 
-_MOST_COMPILERS = 4
 _lock = threading.RLock()
 _engines: dict[str, Any] = {}
-_under_way = ContextVar("under_way", default=frozenset[str]())
+_queue = ContextVar[JobQueue | None]("queue", default=None)
 
 
 @dataclass(frozen=True)
@@ -75,14 +71,10 @@ def preparing(recipes: Iterable[Recipe]) -> Iterator[None]:
 
     If the body raises an exception, compiling is given up. What an enclosing `with` is compiling is left to that.
     """
-    under_way = _under_way.get()
-    missing = {key: recipe for key, recipe in uncached(recipes).items() if key not in under_way}
-    token = _under_way.set(under_way.union(missing))
-    try:
-        with _compiling(missing) if missing else contextlib.nullcontext():
-            yield
-    finally:
-        _under_way.reset(token)
+    queued = queue.jobs if (queue := _queue.get()) else {}
+    missing = {key: recipe for key, recipe in uncached(recipes).items() if key not in queued}
+    with _compiling(missing) if missing else contextlib.nullcontext():
+        yield
 
 
 def bitcode(recipe: Recipe) -> bytes:
@@ -133,43 +125,20 @@ def _product(kind: str, recipe: Recipe) -> bytes:
 
 @contextlib.contextmanager
 def _compiling(recipes: dict[str, Recipe]) -> Iterator[None]:
-    with tempfile.TemporaryDirectory(prefix="heliofmu-") as name:
-        folder = Path(name)
-        # They are taken in this order, so that the longest can be put first.
-        jobs = {key: folder / f"{number:04}.job" for number, key in enumerate(recipes)}
-        for key, job in jobs.items():
-            job.write_text(json.dumps(asdict(recipes[key])))
-        with _compilers(folder, min(len(recipes), os.cpu_count() or 1, _MOST_COMPILERS)):
-            yield
-        log = (folder / "log").read_text(errors="replace")
+    with contextlib.ExitStack() as stack:
+        if (queue := _queue.get()) is None:
+            queue = stack.enter_context(JobQueue())
+            stack.callback(_queue.reset, _queue.set(queue))
+        queue.add({key: json.dumps(asdict(recipe)).encode() for key, recipe in recipes.items()})
+        yield
         problems = []
-        for key, job in jobs.items():
-            if job.with_suffix(".refusal").exists():
-                problems.append(job.with_suffix(".refusal").read_text(encoding="utf-8"))
-            elif job.with_suffix(".object").exists():
-                for kind in ("bitcode", "object"):
-                    cache.write(kind, key, job.with_suffix(f".{kind}").read_bytes())
+        for key, recipe in recipes.items():
+            if (answer := queue.wait_for(key)) is None:
+                raise SimulationError(f"The compiler stopped on {recipe.title}:\n{queue.log()[-2000:]}")
+            if answer.suffix == ".refusal":
+                problems.append(answer.read_text(encoding="utf-8"))
             else:
-                raise SimulationError(f"The compiler stopped on {recipes[key].title}:\n{log[-2000:]}")
+                for kind in ("bitcode", "object"):
+                    cache.write(kind, key, answer.with_suffix(f".{kind}").read_bytes())
     if problems:
         raise InputError(*problems)
-
-
-@contextlib.contextmanager
-def _compilers(folder: Path, count: int) -> Iterator[None]:
-    # numba would optimise every helper again inside each caller; one pass at the end is far quicker.
-    settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0", "OPENBLAS_NUM_THREADS": "1"}
-    command = [sys.executable, "-P", "-m", "heliofmu.support.compile.compiler", str(folder)]
-    with (folder / "log").open("wb") as log:
-        compilers = [
-            subprocess.Popen(command, env=os.environ | settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-            for _ in range(count)
-        ]
-        try:
-            yield
-            for compiler in compilers:
-                compiler.wait()
-        finally:
-            for compiler in compilers:
-                compiler.kill()
-                compiler.wait()
