@@ -83,7 +83,10 @@ def read_outputs(plan: Plan, index: int, first_batch: int, end_batch: int) -> St
 
 def check_finite(plan: Plan, first: int, end: int) -> Status:
     """Check a range of signals. The first that is NaN or infinite is the culprit."""
-    for signal in range(first, end):
+    all_finite = True
+    for signal in range(first, end):  # with no way out of it, this loop is vectorised
+        all_finite &= math.isfinite(plan.signals[Row.NOW.value, signal])
+    for signal in range(first, first if all_finite else end):
         if not math.isfinite(plan.signals[Row.NOW.value, signal]):
             plan.controls[0].culprit = signal
             return Status.NOT_FINITE

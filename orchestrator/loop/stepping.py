@@ -49,9 +49,10 @@ def advance(plan: Plan, until: float) -> Status:
 def _log(plan: Plan, t: float, row: int) -> None:
     control = plan.controls[0]
     if control.log_limit > 0:
-        plan.log[control.logged, 0] = t
+        entry = control.logged  # read once, so that the copy is vectorised
+        plan.log[entry, 0] = t
         for signal in range(plan.signals.shape[1]):
-            plan.log[control.logged, 1 + signal] = plan.signals[row, signal]
+            plan.log[entry, 1 + signal] = plan.signals[row, signal]
         control.logged += 1
 
 
