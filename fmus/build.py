@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from heliofmu.fmus.catalogue import reference
 from heliofmu.fmus.description import DEFAULT_STEP
-from heliofmu.fmus.identity import model_fingerprint
+from heliofmu.fmus.identity import model_fingerprint, model_functions
 from heliofmu.fmus.interface import Value
 from heliofmu.fmus.kernel import kernel_recipe
 from heliofmu.fmus.loader import Installation
@@ -54,11 +54,16 @@ def compile_models(
 
     `announce` is first called with the number of models that are not yet cached, if there are any.
     """
-    kernels = [kernel_recipe(model) for model in models if model.compiled]
-    if announce and (count := len(machine_code.uncached(kernels))):
-        announce(count)
-    with machine_code.preparing([*also, *kernels]):
+    missing = {model for model in models if model.compiled and machine_code.uncached([kernel_recipe(model)])}
+    if announce and missing:
+        announce(len(missing))
+    # The largest go first, or one compiler might start on a long job as the others run out of work.
+    with machine_code.preparing([*also, *map(kernel_recipe, sorted(missing, key=_code_size, reverse=True))]):
         pass
+
+
+def _code_size(model: type[Subsystem]) -> int:
+    return sum(len(function.__code__.co_code) for function in model_functions(model))
 
 
 def build_fmu(

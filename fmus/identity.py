@@ -48,10 +48,14 @@ def constants_fingerprint(model: type[Subsystem]) -> str:
 
 
 @functools.cache
-def _users_functions(model: type[Subsystem]) -> set[FunctionType]:
+def model_functions(model: type[Subsystem]) -> set[FunctionType]:
+    """Return the functions that are compiled for a model."""
     entries: tuple[Any, ...] = (model.initialize, model.step) if model.compiled else ()
-    reached = set[FunctionType]().union(*(reachable_functions(entry, model) for entry in entries))
-    return {function for function in reached if not is_ours(function)}
+    return set[FunctionType]().union(*(reachable_functions(entry, model) for entry in entries))
+
+
+def _users_functions(model: type[Subsystem]) -> set[FunctionType]:
+    return {function for function in model_functions(model) if not is_ours(function)}
 
 
 def _spelled(value: Any) -> Iterator[bytes | str]:
