@@ -82,7 +82,8 @@ def _setting(summary: dict[str, Any], view: View) -> str:
     if weather.get("format") == "design day":
         words.append(f"{span} of the design day's weather")
     else:
-        dates = " to ".join(dict.fromkeys(view.date(time) for time in (start, max(start, stop - 1))))
+        margin = DAY / 2 if days >= 28 else 0.0  # a year that is stamped in UTC reaches some hours into another
+        dates = " to ".join(dict.fromkeys(view.date(time) for time in (start + margin, max(start, stop - margin - 1))))
         words += [f"Weather: {weather['name']}", f"{dates} ({span})"]
     if stop - start >= 0.999 * view.weather.duration and weather.get("dni_kwh_m2"):
         words.append(f"Direct normal irradiation {figure(weather['dni_kwh_m2'])} kWh/m²")

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import heliofmu
@@ -156,3 +157,13 @@ def test_a_browser_draws_every_figure_within_a_phone_and_on_paper(summer):
         assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
         assert browser.execute_script(f"dispatchEvent(new Event('beforeprint')); {widths}") == [680] * 7
         assert browser.get_log("browser") == []
+
+
+def test_a_year_that_is_stamped_in_utc_runs_from_january_to_december(tmp_path):
+    rows = weather.greensboro()
+    in_utc = rows.set_axis(rows.index + pd.Timedelta(hours=weather.ZONE))
+    for name in ("dni", "ghi", "dhi"):
+        in_utc[name] = np.roll(rows[name], -int(weather.ZONE))
+    (tmp_path / "utc.csv").write_text(weather.pvgis_csv(in_utc))
+    heliofmu.load("tower-two-tank", weather=tmp_path / "utc.csv").run(tmp_path / "out")
+    assert "1 Jan 2001 to 31 Dec 2001 (365 days)" in body(tmp_path / "out")
