@@ -27,7 +27,8 @@ class JobQueue:
         self.jobs: dict[str, Path] = {}
         """Each job's file, by its key."""
         self._compilers: list[subprocess.Popen[bytes]] = []
-        self._temporary = tempfile.TemporaryDirectory(prefix="heliofmu-")
+        # On Windows, a compiler that has just been stopped may still hold the log open.
+        self._temporary = tempfile.TemporaryDirectory(prefix="heliofmu-", ignore_cleanup_errors=True)
         self._folder = Path(self._temporary.name)
 
     def add(self, jobs: Mapping[str, bytes]) -> None:
