@@ -1,7 +1,6 @@
 """A self-contained HTML page that works offline. All text given to it is escaped."""
 
 import html
-import importlib.util
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,6 +12,7 @@ from heliofmu.results.markup import cards_html, notices_html, table_html
 from heliofmu.results.notices import Level, Notice
 from heliofmu.results.quantities import COLOURS
 from heliofmu.support.cache import write_atomically
+from heliofmu.support.libraries import library_folder
 from heliofmu.support.version import VERSION
 
 _HERE = Path(__file__).parent
@@ -31,9 +31,7 @@ _TEMPLATE = {
 
 def plotly_library() -> bytes:
     """Return plotly.js from the plotly package, which is slow to import."""
-    package = importlib.util.find_spec("plotly")
-    assert package
-    return (Path(str(package.origin)).parent / "package_data" / "plotly.min.js").read_bytes()
+    return (library_folder("plotly") / "package_data" / "plotly.min.js").read_bytes()
 
 
 class Page:
