@@ -92,14 +92,19 @@ class Description:
         return self.interface == "model-exchange"
 
     @property
+    def is_own(self) -> bool:
+        """Whether heliofmu made it."""
+        return self.tool.startswith("heliofmu")
+
+    @property
     def takes_stop_time(self) -> bool:
         """Whether it is told the stop time. heliofmu's own FMUs have no use for it, and may be stepped past it."""
-        return not self.tool.startswith("heliofmu")
+        return not self.is_own
 
     @property
     def may_ask_to_stop(self) -> bool:
         """Whether a request to stop is meant as one. heliofmu's Python FMUs have no other way to report an error."""
-        return not (self.tool.startswith("heliofmu") and self.runs_python)
+        return not (self.is_own and self.runs_python)
 
     @property
     def runs_python(self) -> bool:
@@ -109,7 +114,7 @@ class Description:
     @property
     def is_own_native(self) -> bool:
         """Whether it is one of heliofmu's native FMUs, which keep no global state and can overwrite a saved one."""
-        return self.tool.startswith("heliofmu") and not self.runs_python
+        return self.is_own and not self.runs_python
 
     @property
     def is_stock_pythonfmu(self) -> bool:

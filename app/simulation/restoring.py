@@ -75,7 +75,7 @@ def _fmu_state(name: str, description: Description, saved: SavedModel | SavedFmu
     if saved.identifier not in (None, description.identifier):
         raise _other_model(name, f"the FMU {saved.identifier}", description.identifier)
     # Our own FMUs check the states that they are given. Others may crash on another build's.
-    if saved.guid not in (None, description.guid) and not description.tool.startswith("heliofmu"):
+    if saved.guid not in (None, description.guid) and not description.is_own:
         raise _other_model(name, f"{saved.identifier} with the GUID {saved.guid}", description.guid)
     return saved.state
 
