@@ -96,7 +96,7 @@ class Variable:
 
     def element(self, name: str, start: Any) -> "Variable":
         """One of its scalars, as a variable of its own."""
-        scalar = object.__new__(Variable)
+        scalar = object.__new__(Variable)  # `dataclasses.replace` is slow, and a table has thousands of scalars
         scalar.__dict__ = vars(self) | {"name": name, "shape": (), "start": start}
         return scalar
 
